@@ -4,6 +4,7 @@ import { connect, type Connection } from './connection';
 import { EFFECTS } from './effects';
 import { flagsOf, pathOf, type GlobalFlags } from './global-flags';
 import { printError } from './output';
+import { assertOutputLanded } from './standard-output';
 
 /** What a command that reaches a deployment is handed. */
 export interface Invocation<Options> extends Connection {
@@ -37,6 +38,7 @@ export function operatorAction<Options = object>(
       await confirm(question, options);
     }
     await run({ ...connection, options, args: this.args, argument });
+    await assertOutputLanded(effect && 'The command did its work, and only its report is lost.');
     // Only now, so that after a failure standard error holds nothing but the error's JSON.
     if (effect && options.json) {
       printError(`Acted on ${placeOf(options, connection)}.\n`);

@@ -1,6 +1,7 @@
-/** Prints a list of any length, holding only a batch of it at a time. */
+/** Prints a list of any length, holding only a batch of it at a time. Each write waits for a slow reader. */
 import { inBatches } from '../primitives/streams';
 import { columnWidths, printable, tableLine, type Cell } from './output';
+import { writeOutput } from './standard-output';
 
 export interface ListFormat<T> {
   json: (value: T) => object;
@@ -10,10 +11,6 @@ export interface ListFormat<T> {
 }
 
 const BATCH_SIZE = 200;
-
-/** Waits for a slow reader, so that output does not pile up in memory. Returns whether anyone still reads. */
-const write = (text: string): Promise<boolean> =>
-  new Promise((resolve) => process.stdout.write(text, (error) => resolve(!error)));
 
 async function* asJson<T>(batches: AsyncIterable<T[]>, { json }: ListFormat<T>): AsyncGenerator<string> {
   let isFirst = true;
@@ -49,7 +46,7 @@ export async function printList<T>(
 ): Promise<void> {
   const render = json ? asJson : asTable;
   for await (const text of render(inBatches(values, BATCH_SIZE), format)) {
-    if (!(await write(text))) {
+    if (!(await writeOutput(text))) {
       return;
     }
   }
@@ -61,7 +58,7 @@ export async function printEach<T>(
   lineOf: (value: T) => string,
 ): Promise<void> {
   for await (const batch of inBatches(values, BATCH_SIZE)) {
-    if (!(await write(batch.map((value) => `${printable(lineOf(value))}\n`).join('')))) {
+    if (!(await writeOutput(batch.map((value) => `${printable(lineOf(value))}\n`).join('')))) {
       return;
     }
   }

@@ -1,6 +1,7 @@
 import { UNSAFE_CHARACTERS } from '../domain/merchants/names';
 import { redact } from '../domain/credentials/redaction';
 import { toJsonText } from '../primitives/json';
+import { writeOutput } from './standard-output';
 
 export type Cell = string | number | undefined | null;
 
@@ -30,14 +31,15 @@ export function table(headings: string[], rows: Cell[][], whenEmpty: string): st
   return [headings, ...rows].map((cells) => tableLine(cells, widths));
 }
 
+/** A failure is reported when the command ends. */
 export function printLines(lines: string[]): void {
-  process.stdout.write(lines.map((line) => `${printable(line)}\n`).join(''));
+  void writeOutput(lines.map((line) => `${printable(line)}\n`).join(''));
 }
 
 /** Prints the value with --json, and otherwise the lines. */
 export function print({ json }: { json?: boolean }, value: unknown, lines: string[]): void {
   if (json) {
-    process.stdout.write(toJsonText(value));
+    void writeOutput(toJsonText(value));
   } else {
     printLines(lines);
   }

@@ -1,4 +1,4 @@
-import { Command, Option } from 'commander';
+import { Command, CommanderError, Option } from 'commander';
 import { version } from '../../package.json';
 import { TokenError } from '../client';
 import { describeError } from '../domain/credentials/redaction';
@@ -22,6 +22,7 @@ import { addTokenCommands } from './commands/tokens';
 import { EXAMPLES } from './examples';
 import { flagsOf, pathOf } from './global-flags';
 import { printable, printError } from './output';
+import { assertOutputLanded, OutputLost, writeOutput } from './standard-output';
 
 interface Failure {
   message: string;
@@ -65,7 +66,9 @@ export function createProgram(argv: string[]): Command {
     .option('--json', 'print JSON')
     .option('--yes', 'do not ask before what cannot be undone')
     .configureHelp({ showGlobalOptions: true })
+    .exitOverride()
     .configureOutput({
+      writeOut: (text) => void writeOutput(text),
       outputError: (text) =>
         argv.includes('--json')
           ? report({ message: text.replace(/^error: /, '').trim(), code: 'usage' }, { json: true })
@@ -102,15 +105,30 @@ export function createProgram(argv: string[]): Command {
   return program;
 }
 
+/** commander has printed the help, the version or a slip in usage by the time that it throws. */
+function takeExitCode(error: unknown): void {
+  if (!(error instanceof CommanderError)) {
+    throw error;
+  }
+  process.exitCode = error.exitCode;
+}
+
 export async function run(argv: string[]): Promise<void> {
   process.env[SDK_NOTICE_SWITCH] ??= 'true';
   const program = createProgram(argv);
-  // A reader such as `head` may close the pipe early.
-  process.stdout.on('error', (error) => systemCode(error) === 'EPIPE' || process.exit(1));
-  try {
-    await program.parseAsync(argv);
-  } catch (error) {
-    report(explain(error), flagsOf(program));
+  // With no listener, a failed write would end the process in the middle of a change.
+  for (const stream of [process.stdout, process.stderr]) {
+    stream.on('error', () => undefined);
+  }
+  const errors: unknown[] = [];
+  const keep = (error: unknown): unknown => errors.push(error);
+  await program.parseAsync(argv).catch(takeExitCode).catch(keep);
+  if (!(errors[0] instanceof OutputLost)) {
+    await assertOutputLanded().catch(keep);
+  }
+  if (errors.length > 0) {
+    const failures = errors.map(explain);
+    report({ message: failures.map(({ message }) => message).join(' '), code: failures[0]?.code }, flagsOf(program));
     process.exitCode = 1;
   }
 }

@@ -2,7 +2,9 @@ import { closeSync, fsyncSync, openSync, rmSync, writeFileSync } from 'node:fs';
 import type { CredentialsFile } from '../domain/credentials/credentials-file';
 import { Refusal, systemCode } from '../primitives/errors';
 import { toJsonText } from '../primitives/json';
+import { whyNotWritten } from '../primitives/write-failures';
 import { print } from './output';
+import { assertOutputLanded, writeOutput } from './standard-output';
 
 const CAUSES: Record<string, string> = { EEXIST: 'already exists', ENOENT: 'is in a folder that does not exist' };
 
@@ -18,11 +20,10 @@ export function reserve(path: string): number {
 }
 
 /** Unlike other output, this must not be lost quietly to a closed pipe. */
-function printSecret(file: CredentialsFile): Promise<void> {
-  const lost = `Standard output is closed, so the secret of ${file.client_id} is lost. Rotate it to get another.`;
-  return new Promise((resolve, reject) =>
-    process.stdout.write(toJsonText(file), (error) => (error ? reject(new Refusal('conflict', lost)) : resolve())),
-  );
+async function printSecret(file: CredentialsFile): Promise<void> {
+  await writeOutput(toJsonText(file));
+  const consequence = `The change was made, but the secret of ${file.client_id} is lost. Rotate it to get another.`;
+  await assertOutputLanded(consequence, { mustBeRead: true });
 }
 
 /** A secret is shown once, so its file is claimed before the secret is made. */
@@ -47,7 +48,7 @@ export async function deliver(
     await printSecret(file);
     throw new Refusal(
       'conflict',
-      `Writing ${out} failed (${systemCode(error)}), so the credentials are printed above.`,
+      `Writing ${out} failed, because ${whyNotWritten(error)}, so the credentials are printed above.`,
     );
   } finally {
     closeSync(descriptor);

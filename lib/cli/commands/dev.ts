@@ -1,13 +1,16 @@
 import type { Command } from 'commander';
 import { SETTING_VALIDATORS } from '../../deployment/service-settings';
-import { Refusal } from '../../primitives/errors';
+import { Refusal, systemCode } from '../../primitives/errors';
 import type { GlobalFlags } from '../global-flags';
-import { printLines } from '../output';
+import { printError, printLines } from '../output';
 import { readProps } from '../props-file';
+import { assertOutputLanded, OutputLost } from '../standard-output';
 import type { UpstreamFlags } from '../upstream-flags';
 import { repeatable } from './setting-flags';
 
 type DevFlags = UpstreamFlags & { port: string; settings?: string };
+
+const STOPPED = 'dev has stopped.';
 
 const settingsLines = (source: string | undefined, ignored: string[]): string[] => [
   source
@@ -43,6 +46,13 @@ export function addDevCommand(program: Command): void {
       for (const signal of ['SIGINT', 'SIGTERM', 'disconnect']) {
         process.once(signal, () => void stack.close().finally(() => process.exit()));
       }
+      // The functions' logs go straight to the stream.
+      process.stdout.once('error', (error) => {
+        if (systemCode(error) !== 'EPIPE') {
+          printError(`error: ${new OutputLost(error, STOPPED).message}\n`);
+          void stack.close().finally(() => process.exit(1));
+        }
+      });
       const { Issuer, TokenUrl, ConsoleUrl } = stack.running.outputs;
       const tryIt = tryItLines(stack, TokenUrl);
       const summary = {
@@ -58,5 +68,9 @@ export function addDevCommand(program: Command): void {
           ? [JSON.stringify(summary)]
           : [...settingsLines(source, ignored), ...tryIt, '', `Console: ${ConsoleUrl}`, `Listening on ${Issuer}`],
       );
+      await assertOutputLanded(STOPPED).catch(async (error: unknown) => {
+        await stack.close();
+        throw error;
+      });
     });
 }
