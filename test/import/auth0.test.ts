@@ -133,9 +133,26 @@ test.each([
 test.each([
   ['the total of clients is 2, but the pages hold 1', [{ total: 2, clients: [client()] }, [grant(LIVE)]]],
   ['the total of clients is 2, but the pages hold 1', Array(2).fill({ total: 2, clients: [client()] })],
+  ['the last page of client_grants is missing', [[client()], { next: 'a', client_grants: [grant(LIVE)] }]],
+  [
+    'the total of client_grants is 3, but the pages hold 2',
+    [
+      [client()],
+      { next: 'a', client_grants: [grant(LIVE)] },
+      { client_grants: [grant(MCP)] },
+      { total: 3, client_grants: [] },
+    ],
+  ],
   ['an error from Auth0 (429 Too Many Requests)', [[client()], { statusCode: 429, error: 'Too Many Requests' }]],
   ['looks like YAML', ['# Tenant\nclients:\n  - name: Sync\n']],
 ])('an export that is not whole stops the run: %s', (cause, documents) => expect(() => read(documents)).toThrow(cause));
+
+test('pages by checkpoint get a warning, unless a total shows that they are all there', () => {
+  const pages = [[client()], { next: 'a', client_grants: [grant(LIVE)] }, { client_grants: [grant(MCP)] }];
+  expect(Object.keys(read(pages).clients[0].apis)).toEqual([LIVE, MCP]);
+  expect(saidBy(read(pages))).toContain('the pages of client_grants hold 2 and have no total');
+  expect(saidBy(read([...pages, { total: 2, client_grants: [grant(LIVE)] }]))).not.toContain('no total');
+});
 
 test('a grant for a client that is missing is refused', () => {
   const { clients } = read([[client(), grant(LIVE), grant(LIVE, { client_id: 'gone' })]]);

@@ -1,3 +1,4 @@
+import { createMerchant } from '../../lib/operations/merchants/create';
 import { findOwnCredential, listCredentials } from '../../lib/operations/credentials/find';
 import { revokeCredential } from '../../lib/operations/credentials/revoke';
 import { planImport } from '../../lib/operations/import/plan';
@@ -154,4 +155,12 @@ test("a deleted merchant's token does not come back when its ID is imported for 
   await eraseMerchant(world.store, OPERATOR, targetId);
   await importClients(world, [{ ...client, targetId: 'heir' }]);
   expect((await world.whoami(token)).status).toBe(401);
+});
+
+test('a word for no value makes no merchant, but may name one that was made on purpose', async () => {
+  const rowsOf = (...targetIds) => targetIds.map((targetId) => sourceClient({ targetId }));
+  const { refused, merchants } = await importClients(world, rowsOf('NULL', 'NULL', 'None', 'NA', '0', 'unknown'));
+  expect([refused.length, merchants]).toEqual([6, []]);
+  await createMerchant(world.store, 'operator:test', { name: 'North America', targetId: 'NA' });
+  expect((await importClients(world, rowsOf('NA'))).refused).toEqual([]);
 });

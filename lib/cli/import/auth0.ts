@@ -129,7 +129,7 @@ const missingClient = ({ place, fields }: Entry): SourceClient => ({
 });
 
 export function readAuth0Files(files: string[], { main, others, isUnnamed }: Audiences): Source {
-  const entries = readAuth0Pages(files);
+  const { entries, notes: pageNotes } = readAuth0Pages(files);
   const listed = entries.filter(({ fields }) => isClient(fields));
   if (listed.length === 0) {
     throw cannotUse(files.join(', '), 'there is no Auth0 client. Add the file from /api/v2/clients');
@@ -165,6 +165,7 @@ export function readAuth0Files(files: string[], { main, others, isUnnamed }: Aud
     ...orphans.map(missingClient),
   ];
   const notes = [
+    ...pageNotes,
     isSameApi && `The audience ${only.slice(0, 255)} is taken to be this deployment's API, since neither has another.`,
     readings.some((each) => 'clientId' in each && !each.problem && !each.lifetimeSeconds) &&
       "Auth0 keeps a token's lifetime with its API. Without the file from /api/v2/resource-servers, the service's own applies.",

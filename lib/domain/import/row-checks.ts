@@ -3,6 +3,8 @@ import { Refusal } from '../../primitives/errors';
 import { blankCredential, isUnfinished, type Credential, type Secret } from '../credentials/credential';
 import { checkedRanges, MAX_TOKEN_LIFETIME_SECONDS, MIN_TOKEN_LIFETIME_SECONDS } from '../credentials/settings';
 import { isOwnSecret } from '../credentials/identifiers';
+import { isNull } from './empty-values';
+import { isTypeName, nonSecretKind } from './non-secrets';
 import { importedSecretHash, isClientId, isImportedSecret, looksOurs, MIN_IMPORTED_SECRET } from './foreign-values';
 import { cleanTargetId, isVisible, MAX_NAME_LENGTH, UNSAFE_CHARACTERS } from '../merchants/names';
 import { choosePermissions, findPermission, splitPermissions } from '../credentials/permissions';
@@ -59,7 +61,7 @@ const SAYS_TO_REPLACE = /^(change|replace)[_-]?(me|this|with)|^(your|insert|ente
 const AS_TEXT = 'Export it again, and open that column as text.';
 
 function checkId(clientId: string): void {
-  if (!clientId) {
+  if (!clientId || isNull(clientId)) {
     throw refuse('client_id is missing. Fill it in.');
   }
   if (MANGLED.test(clientId)) {
@@ -80,7 +82,7 @@ function checkId(clientId: string): void {
 }
 
 function checkSecret({ clientId, secretCure }: SourceClient, secret: string): void {
-  if (!secret) {
+  if (!secret || isNull(secret)) {
     throw refuse(`The secret is missing. ${secretCure}`);
   }
   if (MASKED.test(secret)) {
@@ -94,6 +96,10 @@ function checkSecret({ clientId, secretCure }: SourceClient, secret: string): vo
   }
   if (isOwnSecret(secret)) {
     return;
+  }
+  const kind = nonSecretKind(secret);
+  if (kind) {
+    throw refuse(`The secret is ${kind}. Put the secret itself there, or give this client a new one.`);
   }
   if (looksOurs(secret) || looksOurs(clientId)) {
     throw refuse("The secret should be one of Tokenwell's, but is not a whole one. Copy it again.");
@@ -188,6 +194,9 @@ export function checkRow(client: SourceClient, rules: RowRules, now: number): Im
   const secrets = readSecrets(client, now);
   if (!targetId) {
     throw refuse('It has no merchant. Give it a target_id, a row in the --targets map, or use --target.');
+  }
+  if (isNull(targetId) || isTypeName(targetId)) {
+    throw refuse("target_id is what an export writes in place of a value, such as NULL. Put the merchant's ID there.");
   }
   if (MANGLED.test(targetId)) {
     throw refuse(`A spreadsheet has changed target_id. ${AS_TEXT}`);

@@ -1,6 +1,7 @@
 /** Checks every row against the others and against the table. It writes nothing. */
 import { isLive, isUnfinished, type Credential } from '../../domain/credentials/credential';
 import { choosePermissions } from '../../domain/credentials/permissions';
+import { mayMeanNothing } from '../../domain/import/empty-values';
 import {
   checkRow,
   otherContent,
@@ -97,7 +98,10 @@ async function countLive(store: Store, merchant: Merchant | undefined): Promise<
   return listed.filter((credential) => isLive(credential, store.now())).length;
 }
 
-function assertMerchantTakes(merchant: Merchant | undefined, { createMerchants }: ImportRules): void {
+function assertMerchantTakes(targetId: string, merchant: Merchant | undefined, { createMerchants }: ImportRules): void {
+  if (!merchant && mayMeanNothing(targetId)) {
+    throw conflict('target_id looks like a word for no value. If it is a real ID, make that merchant first.');
+  }
   if (!merchant && !createMerchants) {
     throw conflict('There is no such merchant. Make it first, or add --create-merchants.');
   }
@@ -147,7 +151,7 @@ async function planBatch(
           return;
         }
         if (!exists) {
-          assertMerchantTakes(merchant, rules);
+          assertMerchantTakes(targetId, merchant, rules);
           if (room <= 0) {
             throw rosterIsFull();
           }
