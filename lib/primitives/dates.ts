@@ -19,6 +19,9 @@ const MONTHS = [
 const TIME =
   /(?:[t ]|, | at )(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d{1,3})\d*)?)? ?(am|pm)? ?(z|utc|gmt|(?:utc|gmt)?[+-]\d\d(?::?\d\d)?)?$/;
 
+const MAX_LENGTH = 100;
+const MAX_OFFSET_HOURS = 14;
+
 type Day = [year: number, month: number, day: number];
 
 const monthNamed = (name: string): number =>
@@ -31,6 +34,10 @@ function readDay(text: string): Day | string | undefined {
     .replace(/(?<=\d)(st|nd|rd|th)\b/, '')
     .split(/[\s,./年月日-]+/)
     .filter(Boolean);
+  // Number() would also read 0x1f and 1e1.
+  if (!parts.every((part) => /^\d+$/.test(part) || monthNamed(part))) {
+    return undefined;
+  }
   const [first = '', second = '', third = ''] = parts;
   if (parts.length === 1 && /^\d{8}$/.test(first)) {
     return [Number(first.slice(0, 4)), Number(first.slice(4, 6)), Number(first.slice(6))];
@@ -55,16 +62,21 @@ function readDay(text: string): Day | string | undefined {
     : [Number(third), smaller, larger];
 }
 
-function offsetOf(zone = ''): number {
+/** Nothing, for an offset that no place has. */
+function offsetOf(zone = ''): number | undefined {
   const [, sign, hours = 0, minutes = 0] = /([+-])(\d\d):?(\d\d)?/.exec(zone) ?? [];
-  return (sign === '-' ? -1 : 1) * (Number(hours) * 60 + Number(minutes)) * MINUTE;
+  const size = Number(hours) * 60 + Number(minutes);
+  return Number(minutes) < 60 && size <= MAX_OFFSET_HOURS * 60 ? (sign === '-' ? -size : size) * MINUTE : undefined;
 }
 
 /** No message repeats the text, which may be a secret in the wrong place. */
 export function parseDate(typed: string, field: string): number {
-  const text = typed.slice(0, 100).normalize('NFKC').trim().toLowerCase().replace(/\s+/g, ' ');
+  const text = typed.normalize('NFKC').trim().toLowerCase().replace(/\s+/g, ' ');
   const refuse = (cause: string): Refusal =>
     new Refusal('invalid', `${field} ${cause}. Write it as 2030-01-31, or 2030-01-31T12:00:00Z.`, field);
+  if (text.length > MAX_LENGTH) {
+    throw refuse(`has over ${MAX_LENGTH} characters`);
+  }
   if (/^(\d{10}|\d{13})$/.test(text)) {
     return Number(text) * (text.length === 10 ? SECOND : 1);
   }
@@ -72,6 +84,13 @@ export function parseDate(typed: string, field: string): number {
   const day = readDay(text.slice(0, text.length - time.length));
   if (typeof day === 'string') {
     throw refuse(`is ambiguous: ${day}`);
+  }
+  if (half && (Number(hours) < 1 || Number(hours) > 12)) {
+    throw refuse('has am or pm, so its hour must be from 1 to 12');
+  }
+  const offset = offsetOf(zone);
+  if (offset === undefined) {
+    throw refuse('has an offset from UTC that no place has');
   }
   const [year, month, date] = day ?? [NaN, NaN, NaN];
   const hour = half ? (Number(hours) % 12) + (half === 'pm' ? 12 : 0) : Number(hours);
@@ -83,5 +102,5 @@ export function parseDate(typed: string, field: string): number {
   if (fields.join() !== [year, month, date, Number(minutes)].join() || Number.isNaN(read.getTime())) {
     throw refuse('is not a date that we can read');
   }
-  return read.getTime() - offsetOf(zone);
+  return read.getTime() - offset;
 }

@@ -74,6 +74,15 @@ describeOnBothEngines('the whole trail', (engine) => {
     ]);
   });
 
+  test('takes a period that ends in the far future', async () => {
+    expect(await holders({ since: '2031-03-02', until: '9999-12-31' })).toEqual(await holders({ since: '2031-03-02' }));
+    for (const path of ['/audit', `/merchants/${first.targetId}/audit`]) {
+      for (const period of ['since=3000-01-01&until=9999-12-31', 'since=6000-01-01&until=9999-12-31']) {
+        expect(await api('GET', `${path}?${period}`)).toMatchObject({ status: 200, body: { items: [] } });
+      }
+    }
+  });
+
   test('reads only the period that is asked for', async () => {
     await world.callsDuring(() => holders({ since: '2031-03-02', until: '2031-03-02' }));
     const keys = world.dynamoDb.calls.flatMap(({ input }) =>

@@ -25,10 +25,13 @@ export const holdersOf = (secretHash: string): string => `${PARTITIONS.index}sec
 /** Text that sorts as times do. */
 export const sortableTime = (at: number): string => Math.max(0, at).toString(36).padStart(9, '0');
 
+/** In the year 5188. A later time has a tenth digit, and so sorts too early. */
+const LAST_SORTABLE_TIME = 36 ** 9 - 1;
+
 /** The sort keys of a period, where each starts with a time. */
 export const keysIn = ({ since = 0, until }: Period): [string, string] => [
-  sortableTime(since),
-  until === undefined ? '~' : `${sortableTime(until)}~`,
+  sortableTime(Math.min(since, LAST_SORTABLE_TIME)),
+  until === undefined ? '~' : `${sortableTime(Math.min(until, LAST_SORTABLE_TIME))}~`,
 ];
 
 export const wordsOf = (pointer: Item): string[] =>
