@@ -1,6 +1,8 @@
 import type { Command } from 'commander';
+import { Refusal } from '../primitives/errors';
 import { confirm } from './confirm';
 import { connect, type Connection } from './connection';
+import { cutShort } from './cut-short';
 import { EFFECTS } from './effects';
 import { flagsOf, pathOf, type GlobalFlags } from './global-flags';
 import { printError } from './output';
@@ -37,7 +39,11 @@ export function operatorAction<Options = object>(
     if (question) {
       await confirm(question, options);
     }
-    await run({ ...connection, options, args: this.args, argument });
+    try {
+      await run({ ...connection, options, args: this.args, argument });
+    } catch (error) {
+      throw error instanceof Refusal ? error : await cutShort(error, options, effect);
+    }
     await assertOutputLanded(effect && 'The command did its work, and only its report is lost.');
     // Only now, so that after a failure standard error holds nothing but the error's JSON.
     if (effect && options.json) {

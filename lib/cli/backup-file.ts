@@ -1,19 +1,42 @@
 /** A backup on disk, read and written a piece at a time. */
 import { closeSync, createReadStream, fsyncSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { Refusal } from '../primitives/errors';
 import { inBatches } from '../primitives/streams';
 import { cannotRead, cannotUse, encodingOf } from '../primitives/text-file';
+import { whyNotWritten } from '../primitives/write-failures';
 import type { MerchantItems } from '../store/backup/items';
 import { BadBackup, MAX_LINE_KIB, readMerchants, readOrigin, type Origin } from '../store/backup/lines';
 import { reserve } from './secret-file';
+import { assertOutputLanded, writeOutput } from './standard-output';
+
+const LINES_AT_ONCE = 100;
+
+export async function printBackup(lines: AsyncIterable<string>): Promise<void> {
+  for await (const batch of inBatches(lines, LINES_AT_ONCE)) {
+    if (!(await writeOutput(batch.join('')))) {
+      break;
+    }
+  }
+  await assertOutputLanded('The backup is incomplete, and is safe to take again.', { mustBeRead: true });
+}
+
+function saving(path: string, write: () => void): void {
+  try {
+    write();
+  } catch (error) {
+    const cause = whyNotWritten(error);
+    throw new Refusal('conflict', `Cannot write ${path}: ${cause}. No backup was saved, and it is safe to try again.`);
+  }
+}
 
 /** A file that is left unfinished is removed. One left by a kill lacks its last line, and so is refused. */
 export async function writeBackup(path: string, lines: AsyncIterable<string>): Promise<void> {
   const descriptor = reserve(path);
   try {
-    for await (const batch of inBatches(lines, 100)) {
-      writeFileSync(descriptor, batch.join(''));
+    for await (const batch of inBatches(lines, LINES_AT_ONCE)) {
+      saving(path, () => writeFileSync(descriptor, batch.join('')));
     }
-    fsyncSync(descriptor);
+    saving(path, () => fsyncSync(descriptor));
   } catch (error) {
     rmSync(path, { force: true });
     throw error;

@@ -1,10 +1,6 @@
 import { Command, CommanderError, Option } from 'commander';
 import { version } from '../../package.json';
-import { TokenError } from '../client';
-import { describeError } from '../domain/credentials/redaction';
 import { SDK_NOTICE_SWITCH } from '../local/environment';
-import { Refusal, systemCode } from '../primitives/errors';
-import { VerificationError } from '../verify';
 import { addAuditCommand } from './commands/audit';
 import { addBackupCommand } from './commands/backup';
 import { addCompletionCommand, everyCommand } from './commands/completion';
@@ -20,33 +16,10 @@ import { addScannerRulesCommand } from './commands/scanner-rules';
 import { addSmokeCommand } from './commands/smoke';
 import { addTokenCommands } from './commands/tokens';
 import { EXAMPLES } from './examples';
+import { report, reportErrors } from './failures';
 import { flagsOf, pathOf } from './global-flags';
-import { printable, printError } from './output';
+import { printError } from './output';
 import { assertOutputLanded, OutputLost, writeOutput } from './standard-output';
-
-interface Failure {
-  message: string;
-  code?: string;
-}
-
-function report(failure: Failure, { json }: { json?: boolean }): void {
-  printError(`${json ? JSON.stringify({ error: failure }) : `error: ${printable(failure.message)}`}\n`);
-}
-
-function explain(error: unknown): Failure {
-  if (error instanceof Refusal) {
-    return { message: error.message, code: error.kind };
-  }
-  if (error instanceof VerificationError) {
-    const cause = error.cause ? ` ${describeError(error.cause)}` : '';
-    return { message: `${error.message}${cause} (${error.code})`, code: error.code };
-  }
-  if (error instanceof TokenError) {
-    const code = error.code ?? error.type;
-    return { message: code ? `${error.message} (${code})` : error.message, code: code ?? error.kind };
-  }
-  return { message: describeError(error), code: systemCode(error) };
-}
 
 /** commander looks for the version flag before it knows the command, and would find it in `--name -Vintage-`. */
 const hasTextLikeVersionFlag = (argv: string[]): boolean =>
@@ -127,8 +100,6 @@ export async function run(argv: string[]): Promise<void> {
     await assertOutputLanded().catch(keep);
   }
   if (errors.length > 0) {
-    const failures = errors.map(explain);
-    report({ message: failures.map(({ message }) => message).join(' '), code: failures[0]?.code }, flagsOf(program));
-    process.exitCode = 1;
+    reportErrors(errors, flagsOf(program));
   }
 }

@@ -13,8 +13,7 @@ export function reserve(path: string): number {
   try {
     return openSync(path, 'wx', 0o600);
   } catch (error) {
-    const code = systemCode(error) ?? 'an unknown error';
-    const cause = CAUSES[code] ?? `cannot be written (${code})`;
+    const cause = CAUSES[systemCode(error) ?? ''] ?? `cannot be written: ${whyNotWritten(error)}`;
     throw new Refusal('invalid', `${path} ${cause}. Nothing was changed; choose another path for --out.`);
   }
 }

@@ -1,10 +1,14 @@
 /** What `tokenwell dev` keeps on disk. */
-import { appendFileSync, existsSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, existsSync, mkdirSync, readdirSync, renameSync, statSync, writeFileSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { Refusal, systemCode } from '../primitives/errors';
 import { toJsonText } from '../primitives/json';
 import { readJsonFile } from '../primitives/json-file';
 import { Fields } from '../primitives/stored-fields';
+import { cannotRead } from '../primitives/text-file';
+import { whyNotWritten } from '../primitives/write-failures';
+import { cannotWrite, writing } from './folder-failures';
 import type { Secrets } from './secrets-manager';
 
 const FORMAT = 1;
@@ -25,9 +29,17 @@ function readState(folder: string): State | undefined {
   return { seeded: fields.boolean('seeded'), secrets: state.secrets as Secrets };
 }
 
+function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder);
+  } catch (error) {
+    throw cannotRead(folder, error);
+  }
+}
+
 /** A first start that was killed may have left its lock and no state yet. */
 function assertOurs(folder: string): void {
-  const isNew = readdirSync(folder).every((name) => ['.gitignore', 'lock'].includes(name));
+  const isNew = namesIn(folder).every((name) => ['.gitignore', 'lock'].includes(name));
   if (isNew || readState(folder) || existsSync(join(folder, 'lock/LOCK'))) {
     return;
   }
@@ -51,18 +63,20 @@ export class DataFolder {
     } catch (error) {
       throw new Refusal(
         'invalid',
-        `Cannot make the data folder ${path} (${systemCode(error)}). Choose another with --data.`,
+        `Cannot make the data folder ${path}: ${whyNotWritten(error)}. Choose another with --data.`,
       );
     }
     assertOurs(path);
-    if (!existsSync(join(path, '.gitignore'))) {
-      writeFileSync(join(path, '.gitignore'), '*\n');
+    // A full disk may have left it empty, and the folder holds private keys.
+    const ignoreFile = join(path, '.gitignore');
+    if (!statSync(ignoreFile, { throwIfNoEntry: false })?.size) {
+      writing(ignoreFile, () => writeFileSync(ignoreFile, '*\n'));
     }
     const { Level } = await import('level');
     const lock = new Level(join(path, 'lock'));
     await lock.open().catch((error: unknown) => {
       if (systemCode(error) !== 'LEVEL_LOCKED') {
-        throw error;
+        throw cannotWrite(join(path, 'lock'), error);
       }
       throw new Refusal(
         'conflict',
@@ -78,14 +92,16 @@ export class DataFolder {
 
   /** Written whole and then renamed, so that a kill leaves the old file or the new one. */
   write(name: string, value: object): void {
-    writeFileSync(this.file(`${name}.new`), toJsonText(value), { mode: 0o600, flush: true });
-    renameSync(this.file(`${name}.new`), this.file(name));
+    writing(this.file(name), () => {
+      writeFileSync(this.file(`${name}.new`), toJsonText(value), { mode: 0o600, flush: true });
+      renameSync(this.file(`${name}.new`), this.file(name));
+    });
   }
 
   /** A line for each value. */
   append(name: string, values: object[]): void {
     const lines = values.map((value) => `${JSON.stringify(value)}\n`);
-    appendFileSync(this.file(name), lines.join(''), { mode: 0o600, flush: true });
+    writing(this.file(name), () => appendFileSync(this.file(name), lines.join(''), { mode: 0o600, flush: true }));
   }
 
   readState(): State {
@@ -97,7 +113,8 @@ export class DataFolder {
   }
 
   async close(): Promise<void> {
-    rmSync(this.file(RUNNING_FILE), { force: true });
+    // A file that cannot be removed does no harm, as after a kill.
+    await rm(this.file(RUNNING_FILE), { force: true }).catch(() => undefined);
     await this.unlock();
   }
 }

@@ -36,13 +36,19 @@ const rehashed = (body) =>
 test('it has mode 600, holds no secret, key or sign-in, and replaces no file', async () => {
   expect([statSync(file).mode & 0o777, saved]).toEqual([
     0o600,
-    { file, merchants: 2, credentials: 1, records: expect.any(Number), unreadable: 0 },
+    { file, merchants: 2, credentials: 1, records: expect.any(Number), unreadable: 0, missing: 0 },
   ]);
   expect(text).not.toMatch(new RegExp(`${from.demo.clientSecret}|session#|link#|"d":`));
   expect(await from.cli('backup', '--out', file)).toMatchObject({
     code: 1,
     stderr: expect.stringContaining('already exists'),
   });
+});
+
+test('--out - prints it, and nothing else', async () => {
+  const { code, stdout, stderr } = await from.cli('backup', '--out', '-');
+  expect([code, stderr]).toEqual([0, expect.stringContaining('Saved to standard output. Merchants: 2.')]);
+  expect(await collect(merchantsIn(fileOf(stdout)))).toEqual(await collect(merchantsIn(file)));
 });
 
 test('a table that is not there is named, and leaves no file', async () => {

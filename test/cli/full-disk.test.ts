@@ -26,11 +26,22 @@ describeIf(existsSync('/dev/full'))('with the disk full', () => {
     expect(stderr).toContain(`${FULL} The change was made, but the secret of ${dev.demo.clientId} is lost.`);
   });
 
+  test('a backup does not say that it was saved', async () => {
+    const { code, stderr } = await ontoFullDisk('backup --out - --json');
+    expect([code, JSON.parse(stderr).error.message]).toEqual([1, expect.stringContaining('backup is incomplete')]);
+  });
+
   test('dev stops', async () =>
     expect(await ontoFullDisk('dev --port 0', scratch())).toMatchObject({
       code: 1,
       stderr: `error: ${FULL} dev has stopped.\n`,
     }));
+});
+
+test("a backup's file that cannot grow is named, and removed", async () => {
+  const file = join(scratch(), 'backup.jsonl');
+  const { stderr } = await inShell('ulimit -f 1; exec "$@"', `backup --out ${file}`);
+  expect([stderr, existsSync(file)]).toEqual([expect.stringContaining(`Cannot write ${file}: the file has`), false]);
 });
 
 test('a write of which only a part lands is a failure', async () => {

@@ -26,6 +26,9 @@ test('a change, a dry run and a backup say where they act, and another reading d
   expect(await said('merchants list')).toBe('');
 });
 
+test('credentials get names the merchant', async () =>
+  expect((await dev.cli('credentials', 'get', dev.demo.clientId)).stdout).toContain('\n  merchant: demo\n'));
+
 test('every command either is known to change something, or only reads', () => {
   const readers = /(list|get|audit|backup|token|verify|scanner-rules|completion|dev)$/;
   expect(Object.keys(EFFECTS).sort()).toEqual(PATHS.filter((path) => !readers.test(path)).sort());

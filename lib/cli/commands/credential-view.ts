@@ -1,3 +1,4 @@
+import { OWN_HOLDERS } from '../../domain/credentials/holders';
 import { hasClaims } from '../../domain/tokens/claims';
 import { statusOf } from '../../domain/credentials/credential';
 import type { CredentialResource } from '../../domain/views/shapes';
@@ -9,6 +10,9 @@ import type { ListFormat } from '../list-output';
 import { brief, print, table } from '../output';
 
 const time = (iso: string | null): string => brief(iso) ?? 'never';
+
+const holderLine = (targetId: string): string =>
+  OWN_HOLDERS.has(targetId) ? `the platform's own: ${OWN_HOLDERS.get(targetId)}` : `merchant: ${targetId}`;
 
 export function credentialLines(credential: CredentialResource): string[] {
   const {
@@ -27,6 +31,7 @@ export function credentialLines(credential: CredentialResource): string[] {
   ]);
   const details = [
     `${status}; tokens issued: ${token_count}`,
+    holderLine(credential.target_id),
     credential.expires_at && `expires at ${time(credential.expires_at)}`,
     credential.last_used_from && `last used from ${credential.last_used_from}`,
     permissions.join(' ') || 'introspection only',

@@ -1,8 +1,11 @@
 import type { Command } from 'commander';
+import { resolve } from 'node:path';
 import { SETTING_VALIDATORS } from '../../deployment/service-settings';
+import { cannotWrite, isLevelDbFailure } from '../../local/folder-failures';
 import { Refusal, systemCode } from '../../primitives/errors';
+import { reportErrors } from '../failures';
 import type { GlobalFlags } from '../global-flags';
-import { printError, printLines } from '../output';
+import { printLines } from '../output';
 import { readProps } from '../props-file';
 import { assertOutputLanded, OutputLost } from '../standard-output';
 import type { UpstreamFlags } from '../upstream-flags';
@@ -19,6 +22,16 @@ const settingsLines = (source: string | undefined, ignored: string[]): string[] 
   ...(ignored.length > 0 ? [`Ignored, because only AWS uses them: ${ignored.join(', ')}`] : []),
   '',
 ];
+
+/** dynalite throws where nothing can catch it when its disk fails, and cannot go on. */
+function explainTableFailures(data: string, flags: { json?: boolean }): void {
+  process.on('uncaughtExceptionMonitor', (error) => {
+    if (isLevelDbFailure(error) || systemCode(error) === 'LEVEL_DATABASE_NOT_OPEN') {
+      reportErrors([cannotWrite(resolve(data, 'dynamodb'), error)], flags);
+      process.exit();
+    }
+  });
+}
 
 export function addDevCommand(program: Command): void {
   program
@@ -42,6 +55,7 @@ export function addDevCommand(program: Command): void {
       // A bus turns events on here too.
       const ignored = Object.keys(props).filter((name) => !(name in SETTING_VALIDATORS) && name !== 'eventBusArn');
       const { startDev, tryItLines } = await import('../dev');
+      explainTableFailures(data, { json });
       const stack = await startDev(Number(port), data, props, flags);
       for (const signal of ['SIGINT', 'SIGTERM', 'disconnect']) {
         process.once(signal, () => void stack.close().finally(() => process.exit()));
@@ -49,8 +63,8 @@ export function addDevCommand(program: Command): void {
       // The functions' logs go straight to the stream.
       process.stdout.once('error', (error) => {
         if (systemCode(error) !== 'EPIPE') {
-          printError(`error: ${new OutputLost(error, STOPPED).message}\n`);
-          void stack.close().finally(() => process.exit(1));
+          reportErrors([new OutputLost(error, STOPPED)], { json });
+          void stack.close().finally(() => process.exit());
         }
       });
       const { Issuer, TokenUrl, ConsoleUrl } = stack.running.outputs;
