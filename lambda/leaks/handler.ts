@@ -1,13 +1,13 @@
 import type { APIGatewayProxyEventV2, APIGatewayProxyStructuredResultV2 } from 'aws-lambda';
 import { operator } from '../../lib/domain/audit/actors';
 import { describeError } from '../../lib/domain/credentials/redaction';
-import { reportLeaks } from '../../lib/operations/credentials/leaks';
+import { reportLeaks, UnfinishedReport } from '../../lib/operations/credentials/leaks';
 import { fillIndex } from '../../lib/operations/fill-index';
 import { NotReady, Refusal } from '../../lib/primitives/errors';
 import { openPlatform, requestPatience } from '../shared/platform';
 import { readRequest } from '../shared/request';
 import { millisecondsSince, readSettings, type LogLine, type Runtime } from '../shared/runtime';
-import { MAX_BODY_BYTES, readReport } from './report';
+import { MAX_BODY_MIB, readReport } from './report';
 
 type Answer = [status: number, body: object];
 
@@ -17,11 +17,11 @@ function toAnswer(error: unknown, line: LogLine): Answer {
   if (error instanceof Refusal && error.kind === 'invalid') {
     return [400, { message: error.message, type: 'ValidationError' }];
   }
-  if (error instanceof NotReady) {
-    return [503, { message: error.message, type: 'NotReadyError' }];
-  }
   line.error = describeError(error);
-  return [500, { message: 'Something went wrong on our side. Send it again.', type: 'InternalServerError' }];
+  if (error instanceof UnfinishedReport && error.needsTime) {
+    return [503, { message: 'There was no time to judge every secret. Send it again.', type: 'NotReadyError' }];
+  }
+  return [500, { message: 'Not every secret could be judged. Send it again.', type: 'InternalServerError' }];
 }
 
 /** An event with no request is the schedule's. */
@@ -31,11 +31,19 @@ export function createHandler(
   const store = openPlatform(runtime, readSettings(runtime));
 
   async function takeReport(body: Buffer, line: LogLine): Promise<Answer> {
-    if (body.length > MAX_BODY_BYTES) {
-      return [413, { message: 'The body is over 1 MiB. Send it in parts.', type: 'ContentTooLargeError' }];
+    if (body.length > MAX_BODY_MIB * 1024 * 1024) {
+      line.error = `A report of ${body.length} bytes was too large to read.`;
+      return [
+        413,
+        { message: `The body is over ${MAX_BODY_MIB} MiB. Send it in parts.`, type: 'ContentTooLargeError' },
+      ];
     }
-    const { found } = await reportLeaks(store, REPORTER, readReport(body), requestPatience(store));
+    const { leaks, fault } = readReport(body);
+    const { found } = await reportLeaks(store, REPORTER, leaks, requestPatience(store));
     line.count = found.filter(({ ended }) => ended).length;
+    if (fault) {
+      throw fault;
+    }
     // The reporter learns nothing of what was found.
     return [202, []];
   }
@@ -58,7 +66,8 @@ export function createHandler(
     const line: LogLine = { event: 'report leaks', outcome: 'ok', requestId };
     const [status, body] = await takeReport(readRequest(event).body, line).catch((error) => toAnswer(error, line));
     if (status >= 400) {
-      line.outcome = line.error ? 'error' : 'refused';
+      // A scanner may not ask twice, so an alarm counts the reports that may have left a secret working.
+      line.outcome = line.error ? 'unfinished' : 'refused';
     }
     runtime.log({ ...line, status, durationMs: millisecondsSince(started) });
     return {

@@ -1,14 +1,14 @@
 /** Earlier releases wrote no pointers. Whoever first needs the index fills them in, and any other run can take over. */
+import { makesCredential } from '../domain/audit/entry';
 import { OWN_HOLDERS } from '../domain/credentials/holders';
-import type { Merchant } from '../domain/merchants/merchant';
 import { NotReady } from '../primitives/errors';
+import { isRecord } from '../primitives/json';
 import { inBatches, mapInBatches } from '../primitives/streams';
-import { addPointers, pointersToItem, trailPointer } from '../store/index/pointers';
+import { addPointers, trailPointer, type Pointer } from '../store/index/pointers';
 import { readProgress, saveProgress, type IndexProgress } from '../store/index/progress';
-import { auditPartition, credentialKey } from '../store/item-keys';
-import { findMerchants } from '../store/merchant-item';
-import { getItems, queryItems, type Store } from '../store/table';
-import { listMerchants } from './merchants/list';
+import { pointersToFill } from '../store/index/secret-hints';
+import { ALL_MERCHANTS, auditPartition, credentialKey, merchantKey } from '../store/item-keys';
+import { getItem, getItems, queryItems, type Store } from '../store/table';
 
 const MERCHANTS_A_STEP = 20;
 /** Few, because the trail's pointers share a partition with live changes. */
@@ -25,28 +25,34 @@ export interface Patience {
 const notReady = (): NotReady =>
   new NotReady('What earlier releases stored is still being indexed. Ask again: each try gets further.');
 
-/** It notes in `records` how far it has come, so that a trail of any length is done in the end. */
-async function fillFor(
-  store: Store,
-  { targetId, roster }: Merchant,
-  records: Record<string, string>,
-  until: number,
-): Promise<void> {
+async function credentialPointers(store: Store, targetId: string, clientIds: unknown[]): Promise<Pointer[]> {
+  const keys = [...new Set(clientIds)].filter((id) => typeof id === 'string').map(credentialKey);
+  return (await getItems(store, keys)).filter((item) => item.targetId === targetId).flatMap(pointersToFill);
+}
+
+/**
+ * It notes in `records` how far it has come, so that a trail of any length is done in the end. The merchant's item may
+ * be lost or damaged while its credentials work, so it is not decoded, and the trail names what its roster does not.
+ */
+async function fillFor(store: Store, targetId: string, records: Record<string, string>, until: number): Promise<void> {
+  const { roster, deletedAt } = (await getItem(store, merchantKey(targetId))) ?? {};
+  if (deletedAt !== undefined) {
+    return;
+  }
+  const listed = Array.isArray(roster) ? roster.filter(isRecord).map(({ clientId }) => clientId) : [];
   const after = Object.hasOwn(records, targetId) ? records[targetId] : undefined;
   if (after === undefined) {
-    const items = await getItems(
-      store,
-      roster.map(({ clientId }) => credentialKey(clientId)),
-    );
-    await addPointers(store, targetId, items.filter((item) => item.targetId === targetId).flatMap(pointersToItem));
+    await addPointers(store, targetId, await credentialPointers(store, targetId, listed));
   }
   for await (const page of inBatches(queryItems(store, auditPartition(targetId), { after }), RECORDS_AT_ONCE)) {
     const ids = page.map(({ sk }) => String(sk));
-    await addPointers(
-      store,
-      targetId,
-      ids.map((id) => trailPointer(targetId, id)),
-    );
+    const unlisted = page
+      .filter(({ action, subject }) => makesCredential(String(action)) && !listed.includes(subject))
+      .map(({ subject }) => subject);
+    await addPointers(store, targetId, [
+      ...ids.map((id) => trailPointer(targetId, id)),
+      ...(await credentialPointers(store, targetId, unlisted)),
+    ]);
     records[targetId] = ids.at(-1) ?? '';
     if (ids.length === RECORDS_AT_ONCE && store.now() >= until) {
       throw notReady();
@@ -60,10 +66,10 @@ export async function fillIndex(store: Store, { until = Infinity, onFilled }: Pa
   if (progress.isWhole) {
     return;
   }
-  async function fillEach(merchants: Merchant[], whenDone: IndexProgress): Promise<void> {
+  async function fillEach(targetIds: string[], whenDone: IndexProgress): Promise<void> {
     const { after, records = {} } = progress;
     try {
-      await mapInBatches(merchants, MERCHANTS_AT_ONCE, (merchant) => fillFor(store, merchant, records, until));
+      await mapInBatches(targetIds, MERCHANTS_AT_ONCE, (targetId) => fillFor(store, targetId, records, until));
     } catch (error) {
       await saveProgress(store, { after, records });
       throw error;
@@ -71,12 +77,14 @@ export async function fillIndex(store: Store, { until = Infinity, onFilled }: Pa
     progress = whenDone;
     await saveProgress(store, progress);
   }
-  for await (const merchants of inBatches(listMerchants(store, { after: progress.after }), MERCHANTS_A_STEP)) {
-    await fillEach(merchants, { after: merchants.at(-1)?.targetId });
-    onFilled?.(merchants.length);
+  const merchants = queryItems(store, ALL_MERCHANTS, { after: progress.after, pageSize: 1000 });
+  for await (const pointers of inBatches(merchants, MERCHANTS_A_STEP)) {
+    const targetIds = pointers.map(({ sk }) => String(sk));
+    await fillEach(targetIds, { after: targetIds.at(-1) });
+    onFilled?.(targetIds.length);
     if (store.now() >= until) {
       throw notReady();
     }
   }
-  await fillEach(await findMerchants(store, [...OWN_HOLDERS.keys()]), { isWhole: true });
+  await fillEach([...OWN_HOLDERS.keys()], { isWhole: true });
 }

@@ -45,6 +45,16 @@ function kmsAlarmRows(scope: Construct, { functions }: Watched, { signingKeys }:
   return [['SigningFailed', failures, 1, 1, 'KMS failed or throttled a signature, so a client got no token.']];
 }
 
+/** A run that times out writes no line, so Lambda's own errors count too. */
+function leakAlarmRows(scope: Construct, { functions: { leaks } }: Watched): AlarmRow[] {
+  if (!leaks) {
+    return [];
+  }
+  const logged = countOutcome(scope, 'LeakReportsFilter', leaks, 'UnfinishedLeakReports', 'unfinished');
+  const unfinished = sum('Unfinished reports', 'report', [logged, leaks.function.metricErrors()]);
+  return [['LeakReportUnfinished', unfinished, 1, 1, 'A reported secret could not be judged, and may still work.']];
+}
+
 export class Monitoring extends Construct {
   readonly topic: ITopic;
   readonly dashboard: Dashboard;
@@ -57,6 +67,7 @@ export class Monitoring extends Construct {
       ...alarmRows(metrics, options),
       ...eventAlarmRows(watched),
       ...kmsAlarmRows(this, watched, options),
+      ...leakAlarmRows(this, watched),
     ]);
 
     const graph = (title: string, ...left: IMetric[]): GraphWidget => new GraphWidget({ title, left, width: 8 });

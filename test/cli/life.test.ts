@@ -42,7 +42,11 @@ test('secrets are found in files and standard input, and the trail says so in ea
   writeFileSync(log, Buffer.from(`\ufeffGET /?secret=${one.client_secret}\r\n`, 'utf16le'));
   const found = { client_id: one.client_id, target_id: 'demo', last_four: one.client_secret.slice(-4), ended: false };
   expect(await dev.json('credentials', 'leaked', log, '--dry-run')).toEqual({ found: [found], unknown: 0 });
-  expect((await leaked([], gzipSync(one.client_secret))).stderr).toContain('compressed');
+  expect(await leaked([], gzipSync(one.client_secret))).toMatchObject({
+    code: 1,
+    stdout: '',
+    stderr: expect.stringContaining('compressed'),
+  });
   expect((await leaked([], '')).stderr).toContain('standard input is empty');
   expect(await statusOf(one)).toBe(200);
 
@@ -73,12 +77,21 @@ test('secrets are found in files and standard input, and the trail says so in ea
 });
 
 test.each(['gitleaks', 'trufflehog'])(
-  "the rule for %s matches this deployment's secrets, and those of other prefixes that it had",
+  "the rule for %s matches this deployment's secrets, and of other prefixes only those that are named",
   async (format) => {
     const { stdout } = await dev.cli('scanner-rules', '--format', format, '--prefix', 'old');
     const rule = new RegExp(/'(\(.*\))'/.exec(stdout)[1]);
     const body = dev.demo.clientSecret.slice(-49);
-    const texts = [dev.demo.clientSecret, `tws_${body}`, `old_${body}`, `new_${body}`, dev.demo.clientId];
-    expect(texts.map((text) => rule.test(text))).toEqual([true, true, true, false, false]);
+    const texts = [
+      dev.demo.clientSecret,
+      `tws_${body}`,
+      `old_${body}`,
+      `new_${body}`,
+      dev.demo.clientId,
+      `bold_${body}`,
+      `%20old_${body}`,
+      `\\nold_${body}`,
+    ];
+    expect(texts.map((text) => rule.test(text))).toEqual([true, false, true, false, false, false, true, true]);
   },
 );

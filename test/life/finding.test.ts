@@ -1,6 +1,9 @@
+import { createHash } from 'node:crypto';
+import { brotliCompressSync, deflateSync, gzipSync } from 'node:zlib';
+import { searchStream } from '../../lib/cli/leak-input';
 import { resolveSettings } from '../../lib/deployment/service-settings';
 import { newIdentifier, secretFormat } from '../../lib/domain/credentials/identifiers';
-import { cleanPlace, findSecrets } from '../../lib/domain/credentials/leaks';
+import { cleanPlace, findSecrets, placeCleaner } from '../../lib/domain/credentials/leaks';
 import { redact } from '../../lib/domain/credentials/redaction';
 
 describe.each(['tws', 'a1', 'a23456789012'])('a secret that starts with %s', (prefix) => {
@@ -15,6 +18,15 @@ describe.each(['tws', 'a1', 'a23456789012'])('a secret that starts with %s', (pr
     ['in Markdown', secret.replace('_', '\\_')],
     ['in UTF-16', Buffer.from(secret, 'utf16le').toString('latin1')],
     ['in a Basic header', `Authorization: Basic ${btoa(`id:${secret}`)}`],
+    ['after a stray percent sign', `100%2${secret}`],
+    ['in a Kubernetes Secret', `data:\n  secret: ${btoa(secret)}\n`],
+    ['in a file in a Kubernetes Secret', `data:\n  file: ${btoa(JSON.stringify({ client_secret: secret }))}\n`],
+    ...['a', 'ab', 'abc'].map((text) => [`in base64 after ${text}`, text + btoa(text + secret)]),
+    ['in base64 that is wrapped', btoa(`???>>>${secret}`).replace(/.{20}/g, '$&\r\n    ')],
+    ['in base64 that is wrapped in a diff', btoa(secret).replace(/.{20}/g, '$&\n+  ')],
+    ['in base64 that is wrapped in JSON', JSON.stringify(btoa(secret).replace(/.{20}/g, '$&\n'))],
+    ['in base64 of UTF-16', Buffer.from(secret, 'utf16le').toString('base64')],
+    ['in base64 three times', btoa(btoa(btoa(secret)))],
   ])('is found %s', (_, text) => expect(findSecrets(text)).toEqual([secret]));
 
   test('is not found cut, mistyped or under another prefix', () =>
@@ -44,6 +56,52 @@ test('a place is one bounded line with no password', () => {
   expect(cleanPlace(' https://me:pass@example.com/a\n\u202eb ', [])).toBe('https://[redacted]@example.com/ab');
   expect(cleanPlace('😀'.repeat(600), [])).toBe('😀'.repeat(500));
   expect([cleanPlace(' ', []), cleanPlace(undefined, [])]).toEqual([undefined, undefined]);
+});
+
+test('a place does not grow with each secret that is a part of the word that replaces it', () =>
+  expect(cleanPlace('e', [...Array(20).fill('e'), 'd', 'a'])).toBe('[redacted]'));
+
+test('a place keeps no part of secrets that overlap', () =>
+  expect(placeCleaner(['abcd', 'cdef'])('/abcdef/')).toBe('/[redacted]/'));
+
+describe('a stream', () => {
+  const secret = newIdentifier(secretFormat('tws'));
+  async function search(bytes, { size = 65536, exact = false } = {}) {
+    const pieces = Array.from({ length: Math.ceil(bytes.length / size) }, (_, index) =>
+      bytes.subarray(index * size, (index + 1) * size),
+    );
+    const secrets = new Set();
+    const { gap } = await searchStream(pieces, { secrets, exact });
+    return { secrets: [...secrets], gap };
+  }
+
+  test.each(['utf8', 'utf16le'])('in %s is searched across its pieces', async (encoding) => {
+    const bytes = Buffer.from(`\ufeffone\r\n${btoa(secret)}\r\n${'x'.repeat(1100)}\r\ntwo`, encoding);
+    expect(await search(bytes, { size: 7 })).toEqual({ secrets: [secret] });
+    expect(await search(bytes, { size: 7, exact: true })).toEqual({ secrets: ['one', secret, 'two'] });
+  });
+
+  const noise = Buffer.concat(Array.from({ length: 99 }, (_, n) => createHash('sha512').update(`${n}`).digest()));
+  const inTar = (bytes) => Buffer.concat([Buffer.alloc(510), bytes, Buffer.alloc(512)]);
+
+  test.each([
+    ['bzip2', Buffer.from('425a6839314159265359', 'hex')],
+    ['gzip in a tar file', inTar(gzipSync('text'))],
+    ['zlib', deflateSync('text')],
+    ['a format with no signature', inTar(brotliCompressSync(noise.toString('hex')))],
+    ['gzip in base64', Buffer.from(gzipSync(noise).toString('base64'))],
+    ['a Helm release', Buffer.from(btoa(gzipSync(noise).toString('base64')))],
+  ])('with %s gets no all-clear, and the rest of it is searched', async (_, packed) =>
+    expect(await search(Buffer.concat([packed, Buffer.from(` ${secret}`)]), { size: 512 })).toEqual({
+      secrets: [secret],
+      gap: expect.stringContaining('compressed'),
+    }),
+  );
+
+  test('of Chinese text is not taken for compressed', async () => {
+    const text = String.fromCharCode(...Array.from(noise, (byte, n) => 0x4e00 + (n % 64) * 256 + byte));
+    expect((await search(Buffer.from(text, 'utf16le'))).gap).toBeUndefined();
+  });
 });
 
 test.each(['a', 'a234567890123', 'Acme', 'acme_', 'twc', 12])('the prefix %s is refused', (secretPrefix) =>

@@ -1,14 +1,16 @@
 import { createAdminClient } from '../../lib/admin';
 import { PLATFORM } from '../../lib/domain/credentials/holders';
-import { CLIENT_SECRET, newIdentifier } from '../../lib/domain/credentials/identifiers';
+import { CLIENT_SECRET, newIdentifier, sha256 } from '../../lib/domain/credentials/identifiers';
 import { reportLeaks } from '../../lib/operations/credentials/leaks';
 import { revokeCredential } from '../../lib/operations/credentials/revoke';
 import { rotateSecret } from '../../lib/operations/credentials/secrets';
 import { updateCredential } from '../../lib/operations/credentials/update';
 import { setSuspended, updateMerchant } from '../../lib/operations/merchants/update';
 import { DAY } from '../../lib/primitives/time';
-import { credentialKey } from '../../lib/store/item-keys';
-import { getItem, updateItem } from '../../lib/store/table';
+import { credentialKey, merchantKey } from '../../lib/store/item-keys';
+import { forgetProgress } from '../../lib/store/index/progress';
+import { deletePointers, holdersOf } from '../../lib/store/index/pointers';
+import { deleteItem, getItem, updateItem } from '../../lib/store/table';
 import { call } from '../support/http';
 import { asCredential, importClients, sourceClient } from '../support/imports';
 import { manager } from '../support/management';
@@ -36,6 +38,7 @@ describeOnBothEngines('a leak', (engine) => {
     last_four: clientSecret.slice(-4),
     ended,
   });
+  const lastLog = () => JSON.parse(world.logs.at(-1));
   const latestEntry = async ({ targetId }) => (await api('GET', `/merchants/${targetId}/audit`)).body.items[0];
 
   test('ends that secret and every token so far, and nothing else, with the clock standing still', async () => {
@@ -63,13 +66,13 @@ describeOnBothEngines('a leak', (engine) => {
     expect([await statusOf(old), await statusOf(current)]).toEqual([400, 400]);
   });
 
-  test('of a secret that has already stopped is traced, and changes nothing', async () => {
+  test('of a secret that was reported or revoked before is traced, and changes nothing', async () => {
     const [reported, replaced, revoked] = [
       await world.credential(),
       await world.credential(),
       await world.credential(),
     ];
-    await report([reported.clientSecret]);
+    await report([reported.clientSecret, replaced.clientSecret]);
     await rotateSecret(world.store, OPERATOR, replaced.clientId, { overlap: 0 });
     await revokeCredential(world.store, OPERATOR, revoked.clientId);
     const [items, all] = [await world.items(), [reported, replaced, revoked]];
@@ -78,6 +81,67 @@ describeOnBothEngines('a leak', (engine) => {
       unknown: 0,
     });
     expect(await world.items()).toEqual(items);
+  });
+
+  test.each([0, 1000])('of a secret rotated away with an overlap of %d ms ends its tokens, once', async (overlap) => {
+    const old = await world.credential();
+    const token = await world.token(old);
+    const current = await rotateSecret(world.store, OPERATOR, old.clientId, { overlap });
+    world.advance(overlap);
+    expect([await statusOf(old), await opens(token)]).toEqual([400, true]);
+    expect((await report([old.clientSecret])).found).toEqual([finding(old, false)]);
+    expect((await latestEntry(old)).after).toMatchObject({ tokens_ended: true, had_stopped: true });
+    const later = await world.token(current);
+    await report([old.clientSecret]);
+    expect([await opens(token), await opens(later)]).toEqual([false, true]);
+  });
+
+  const unindex = async ({ clientSecret, targetId, clientId }) => {
+    await deletePointers(world.store, [{ pk: holdersOf(sha256(clientSecret)), sk: `${targetId} ${clientId}` }]);
+    await forgetProgress(world.store);
+  };
+
+  test.each([
+    ['is lost', (key) => deleteItem(world.store, key)],
+    ['does not list it', (key) => updateItem(world.store, key, { roster: [] })],
+  ])("is ended if its merchant's item %s, even if the index has yet to be filled", async (_, harm) => {
+    const credential = await world.credential();
+    await harm(merchantKey(credential.targetId));
+    await unindex(credential);
+    expect(await statusOf(credential)).toBe(200);
+    expect(await report([credential.clientSecret])).toEqual({ found: [finding(credential, true)], unknown: 0 });
+    expect(await statusOf(credential)).toBe(400);
+  });
+
+  test.each([
+    ['a damaged merchant', ({ targetId }) => merchantKey(targetId), { roster: 1 }],
+    ['a newer merchant', ({ targetId }) => merchantKey(targetId), { v: 99 }],
+    ['a newer credential', ({ clientId }) => credentialKey(clientId), { v: 99 }],
+    ['a credential with damaged secrets', ({ clientId }) => credentialKey(clientId), { secrets: 1 }],
+  ])('of %s is not judged, and holds up neither the fill nor the others', async (_, keyOf, edits) => {
+    const [harmed, sound] = [await world.credential(), await world.credential()];
+    const { pk, sk, ...whole } = await getItem(world.store, keyOf(harmed));
+    await updateItem(world.store, { pk, sk }, edits);
+    await Promise.all([harmed, sound].map(unindex));
+    const leaks = [harmed, sound].map(({ clientSecret: secret }) => ({ secret }));
+    const { message, result } = await reportLeaks(world.store, OPERATOR, leaks).catch((error) => error);
+    expect(message).toMatch(new RegExp(`^1 of 2 secrets could not be judged.*${harmed.clientId}`));
+    expect(result).toEqual({ found: [finding(sound, true)], unknown: 0 });
+    expect([await statusOf(sound), (await statusOf(harmed)) === 200]).toEqual([400, false]);
+    expect(await getItem(world.store, { pk, sk })).toMatchObject(edits);
+    expect((await reportOpenly([{ token: harmed.clientSecret }])).status).toBe(500);
+    expect(lastLog()).toMatchObject({ outcome: 'unfinished' });
+
+    await updateItem(world.store, { pk, sk }, whole);
+    expect(await report([harmed.clientSecret, unknownSecret()])).toMatchObject({ found: [{}], unknown: 1 });
+    expect(await statusOf(harmed)).toBe(400);
+  });
+
+  test('of a listed credential whose item is lost is not called unknown', async () => {
+    const { clientId, clientSecret } = await world.credential();
+    await deleteItem(world.store, credentialKey(clientId));
+    expect(await report([clientSecret])).toMatchObject({ type: 'InternalServerError' });
+    expect(lastLog()).toMatchObject({ outcome: 'error', error: expect.stringContaining('could not be judged') });
   });
 
   test('in a dry run is only traced, and of a suspended merchant is ended', async () => {
@@ -194,14 +258,33 @@ describeOnBothEngines('a leak', (engine) => {
   describe('at the open route', () => {
     const mistyped = { token: `${unknownSecret().slice(0, -6)}AAAAAA` };
 
-    test('takes 1,000 entries in 1 MiB, and makes no call for a bad checksum', async () => {
-      const padded = JSON.stringify(Array(1000).fill(mistyped)).padEnd(1024 * 1024);
+    test('takes 4 MiB, makes no call for a bad checksum, and raises the alarm about more', async () => {
+      const padded = JSON.stringify(Array(1001).fill(mistyped)).padEnd(4 * 1024 * 1024);
       expect(await world.callsDuring(async () => expect((await reportOpenly(padded)).status).toBe(202))).toEqual([]);
-      expect((await reportOpenly(`${padded} `)).status).toBe(413);
+      expect([(await reportOpenly(`${padded} `)).status, lastLog().outcome]).toEqual([413, 'unfinished']);
+    });
+
+    test('ends a secret behind any number of repeats, bad checksums and bad entries', async () => {
+      const [first, second] = [await world.credential(), await world.credential()];
+      const filler = [...Array(1001).fill(mistyped), ...Array(1001).fill({ token: unknownSecret() })];
+      expect((await reportOpenly([...filler, { token: first.clientSecret }])).status).toBe(202);
+      expect((await reportOpenly([null, { token: second.clientSecret }])).status).toBe(400);
+      expect([await statusOf(first), await statusOf(second)]).toEqual([400, 400]);
+    });
+
+    test('ends what it has time for, and raises the alarm about the rest', async () => {
+      const [early, late] = [await world.credential(), await world.credential()];
+      const tokens = [early.clientSecret, ...Array.from({ length: 24 }, unknownSecret), late.clientSecret];
+      world.dynamoDb.fault = ({ operation }) => void (operation === 'Query' && world.advance(1000));
+      const { status } = await reportOpenly(tokens.map((token, index) => ({ token, url: `place-${index}` })));
+      expect([status, lastLog()]).toMatchObject([
+        503,
+        { outcome: 'unfinished', error: expect.stringMatching(/1 of 26 secrets.*place-25/) },
+      ]);
+      expect([await statusOf(early), await statusOf(late)]).toEqual([400, 200]);
     });
 
     test.each([
-      [Array(1001).fill(mistyped), 'at most 1000'],
       [mistyped, 'JSON list'],
       ['[{', 'JSON list'],
       [[mistyped, { token: 1 }], 'Entry 2'],

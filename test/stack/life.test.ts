@@ -29,6 +29,20 @@ test('the open route has a throttle of its own, and late events an alarm', () =>
   expect(JSON.stringify(alarm.Metrics)).toMatch(/TokenwellPublisherHandlerFunction.*"Errors"/);
 });
 
+test('one unfinished report sets off an alarm', () => {
+  const { template } = synthesized;
+  const filter = resourcesOf(template, 'Logs::MetricFilter').find(({ id }) => id.includes('LeakReports'));
+  expect([filter.FilterPattern, filter.LogGroupName.Ref]).toEqual([
+    expect.stringContaining('$.outcome = "unfinished"'),
+    expect.stringContaining('Leaks'),
+  ]);
+  const alarm = resourcesOf(template, 'CloudWatch::Alarm').find(({ id }) => id.includes('LeakReportUnfinished'));
+  expect([alarm.Threshold, JSON.stringify(alarm.Metrics)]).toEqual([
+    1,
+    expect.stringContaining(filter.MetricTransformations[0].MetricName),
+  ]);
+});
+
 test('a report and its event go through with the grants that the template gives', async () => {
   const opened = [];
   const stack = await deploy(synthesized.template, synthesized.directory, (each) => (opened.push(each), each));

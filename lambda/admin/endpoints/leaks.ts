@@ -1,9 +1,15 @@
 import * as z from 'zod';
 import { MAX_SECRET_TEXT, secretsIn } from '../../../lib/domain/credentials/leaks';
-import { reportLeaks } from '../../../lib/operations/credentials/leaks';
+import { reportLeaks, UnfinishedReport } from '../../../lib/operations/credentials/leaks';
+import { NotReady } from '../../../lib/primitives/errors';
 import { requestPatience } from '../../shared/platform';
 import { endpoint } from '../endpoint';
 import { leakResultSchema } from '../schemas';
+
+/** Any other failure is a 500, which sets off an alarm. */
+function askAgainIfLate(error: unknown): never {
+  throw error instanceof UnfinishedReport && error.needsTime ? new NotReady(error.message) : error;
+}
 
 export const leakEndpoints = [
   endpoint({
@@ -26,6 +32,6 @@ export const leakEndpoints = [
         actor,
         secrets.flatMap(secretsIn).map((secret) => ({ secret, url })),
         requestPatience(store),
-      ),
+      ).catch(askAgainIfLate),
   }),
 ];

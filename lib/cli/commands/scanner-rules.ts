@@ -28,6 +28,9 @@ const RULES = {
   ],
 };
 
+/** Another platform's prefix may end with ours. Scanners have no lookbehind, and take the first group as the secret. */
+const PREFIX_START = String.raw`(?:^|[^a-z0-9]|\\[nrt]|%[0-9A-Fa-f]{2})`;
+
 type RuleOptions = GlobalFlags & { format: keyof typeof RULES; prefix?: string[] };
 
 /** With no stack named and no `dev` running, cdk.json says what a deploy would use. */
@@ -42,8 +45,8 @@ async function printRule(this: Command): Promise<void> {
   const { prefix: earlier = [] } = options;
   earlier.forEach((each) => enforce(secretPrefixProblem, each, '--prefix'));
   const current = (await deployedPrefix(options)) ?? DEFAULT_SECRET_PREFIX;
-  const prefixes = [...new Set([current, ...earlier, DEFAULT_SECRET_PREFIX])];
-  const pattern = `((?:${prefixes.join('|')})_[A-Za-z0-9]{${SECRET_BODY_LENGTH}})`;
+  const prefixes = [...new Set([current, ...earlier])];
+  const pattern = `${PREFIX_START}((?:${prefixes.join('|')})_[A-Za-z0-9]{${SECRET_BODY_LENGTH}})`;
   printLines(
     RULES[options.format](
       pattern,

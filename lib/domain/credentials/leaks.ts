@@ -1,26 +1,53 @@
 /** Finding our secrets in other people's text, and what may be kept of a report. */
 import { UNSAFE_CHARACTERS } from '../merchants/names';
 import { isOwnSecret, SECRET_BODY_LENGTH } from './identifiers';
-import { redact } from './redaction';
+import { redactWith } from './redaction';
 
 /** Room for the longest imported secret, escaped. */
 export const MAX_SECRET_TEXT = 1024;
 const MAX_PLACE_LENGTH = 500;
 
 const CANDIDATE = new RegExp(`_(?<=([a-z0-9]{2,12})_)(?=([A-Za-z0-9]{${SECRET_BODY_LENGTH}}))`, 'g');
-const BASIC_HEADER = /basic +([A-Za-z0-9+/]{20,2048})/gi;
+/** Long enough to hold the shortest secret. Node decodes both alphabets. */
+const BASE64_RUN = /(?<![\w+/-])[\w+/-]{68,}/g;
+/** A Basic header, in a file, in a Kubernetes Secret. */
+const BASE64_LAYERS = 3;
+/** Where base64 is wrapped: as it is or in a JSON string, and then in a diff, a comment or a quoted mail. */
+const LINE_BREAKS = [/(?:[\r\n]|\\[rn])[ \t]*/g, /(?:\r?\n|\\n)[-+#>]?[ \t]*/g];
 
 /** A letter before a secret, as in `\ntws_` or `%3Dtws_`, looks like part of its prefix. The checksum tells. */
 function secretAt([, before = '', body]: RegExpMatchArray): string | undefined {
   return Array.from(before, (_, start) => `${before.slice(start)}_${body}`).find(isOwnSecret);
 }
 
-/** Also in a URL, in Markdown, in UTF-16 and in an HTTP Basic header. Each comes once. */
+const undoEscapes = (text: string): string =>
+  text.replace(/%(?:25)*([2-7][0-9a-f])/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
+
+const undoBackslashes = (text: string): string =>
+  text.replace(/\\u00([2-7][0-9a-f])/gi, '%$1').replace(/\\([_/])/g, '$1');
+
+/** A run may start with other text, or in the middle of its base64, so it is decoded from each of four places. */
+function decodeBase64In(text: string): string {
+  const unwrapped = new Set(LINE_BREAKS.map((lineBreak) => text.replace(lineBreak, '')));
+  const runs = new Set([...unwrapped].flatMap((each) => each.match(BASE64_RUN) ?? []));
+  const decode = (run: string): string[] =>
+    [0, 1, 2, 3].map((start) => Buffer.from(run.slice(start), 'base64').toString('latin1'));
+  return [...runs].flatMap(decode).join('.');
+}
+
+/** Also in a URL, in Markdown, in UTF-16 and in base64. Each comes once. */
 export function findSecrets(text: string): string[] {
-  const plain = text.replaceAll('\0', '').replace(/%5f|\\_|\\u005f/gi, '_');
-  const headers = Array.from(plain.matchAll(BASIC_HEADER), ([, pair = '']) => Buffer.from(pair, 'base64').toString());
-  const found = [plain, ...headers].flatMap((each) => Array.from(each.matchAll(CANDIDATE), secretAt));
-  return [...new Set(found.filter((secret) => secret !== undefined))];
+  const found = new Set<string | undefined>();
+  let layer = text;
+  for (let depth = 0; layer !== ''; depth++) {
+    const plain = undoEscapes(undoBackslashes(layer.replaceAll('\0', '')));
+    // A stray % before a secret would take the start of its prefix for an escape.
+    for (const candidate of [...layer.matchAll(CANDIDATE), ...plain.matchAll(CANDIDATE)]) {
+      found.add(secretAt(candidate));
+    }
+    layer = depth < BASE64_LAYERS ? decodeBase64In(plain) : '';
+  }
+  return [...found].filter((secret) => secret !== undefined);
 }
 
 /** For text that is said to be one secret, which another issuer may have made. */
@@ -29,13 +56,21 @@ export function secretsIn(text: string): string[] {
   return own.length > 0 ? own : [text.trim()].filter(Boolean);
 }
 
-const undoEscapes = (text: string): string =>
-  text.replace(/%(?:25)*([2-7][0-9a-f])/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
-
 /** Where a secret was found, as a stranger tells it. It is cut last, so that no part of a secret is left. */
 export function cleanPlace(url: string | undefined, secrets: string[]): string | undefined {
   const plain = undoEscapes((url ?? '').slice(0, 4 * MAX_PLACE_LENGTH).replace(UNSAFE_CHARACTERS, ''));
-  const withoutReported = secrets.reduce((text, secret) => text.replaceAll(undoEscapes(secret), '[redacted]'), plain);
-  const cleared = redact(withoutReported).replace(/\/\/[^/@]*@/g, '//[redacted]@');
+  const cleared = redactWith(plain, secrets.map(undoEscapes)).replace(/\/\/[^/@]*@/g, '//[redacted]@');
   return [...cleared.trim()].slice(0, MAX_PLACE_LENGTH).join('') || undefined;
+}
+
+/** For a whole report. Our own secrets are known by their shape, and each place is cleaned once. */
+export function placeCleaner(secrets: string[]): (url: string | undefined) => string | undefined {
+  const foreign = [...new Set(secrets)].filter((secret) => !isOwnSecret(secret));
+  const cleaned = new Map<string | undefined, string | undefined>();
+  return (url) => {
+    if (!cleaned.has(url)) {
+      cleaned.set(url, cleanPlace(url, foreign));
+    }
+    return cleaned.get(url);
+  };
 }

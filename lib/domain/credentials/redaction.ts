@@ -13,18 +13,37 @@ const SECRET_SHAPES = [
 
 export const REDACTED = '[redacted]';
 
-/** Each shape is looked for in the whole text. Taking one out first could split another, and leave parts of it. */
-export function redact(text: string): string {
-  const matches = SECRET_SHAPES.flatMap((shape) => [...text.matchAll(shape)]).sort((a, b) => a.index - b.index);
+type Span = [start: number, end: number];
+
+function spansOf(text: string, secret: string): Span[] {
+  const spans: Span[] = [];
+  for (let start = secret ? text.indexOf(secret) : -1; start >= 0; start = text.indexOf(secret, start + 1)) {
+    spans.push([start, start + secret.length]);
+  }
+  return spans;
+}
+
+/**
+ * Takes out these secrets too, whatever their shape. Each is looked for in the text as it came: taking one out first
+ * could split another and leave parts of it, or make a new match in the word that replaces it.
+ */
+export function redactWith(text: string, secrets: string[]): string {
+  const matches = SECRET_SHAPES.flatMap((shape) => [...text.matchAll(shape)]);
+  const spans = [
+    ...matches.map((match): Span => [match.index, match.index + match[0].length]),
+    ...secrets.flatMap((secret) => spansOf(text, secret)),
+  ];
   let [redacted, end] = ['', 0];
-  for (const match of matches) {
-    if (match.index >= end) {
-      redacted += text.slice(end, match.index) + REDACTED;
+  for (const [spanStart, spanEnd] of spans.sort(([a], [b]) => a - b)) {
+    if (spanStart >= end) {
+      redacted += text.slice(end, spanStart) + REDACTED;
     }
-    end = Math.max(end, match.index + match[0].length);
+    end = Math.max(end, spanEnd);
   }
   return redacted + text.slice(end);
 }
+
+export const redact = (text: string): string => redactWith(text, []);
 
 /** One line about an unexpected error that is safe to log. */
 export function describeError(error: unknown): string {

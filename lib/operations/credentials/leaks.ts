@@ -1,19 +1,17 @@
 import type { Actor } from '../../domain/audit/actors';
-import { isLive, LEAKED, liveSecrets } from '../../domain/credentials/credential';
 import { isOwnSecret } from '../../domain/credentials/identifiers';
-import { cleanPlace } from '../../domain/credentials/leaks';
+import { placeCleaner } from '../../domain/credentials/leaks';
+import { describeError } from '../../domain/credentials/redaction';
 import { importedSecretHash } from '../../domain/import/foreign-values';
-import { nextEnding } from '../../domain/tokens/token-id';
 import type { LeakResult } from '../../domain/views/shapes';
-import { Refusal } from '../../primitives/errors';
-import { collect, mapInBatches } from '../../primitives/streams';
+import { NotReady } from '../../primitives/errors';
+import { inBatches } from '../../primitives/streams';
 import { retryIfOvertaken } from '../../store/changes';
-import { secretEdits, tokenEndingEdits } from '../../store/credential-item';
-import { holdersOf, wordsOf } from '../../store/index/pointers';
 import { readProgress } from '../../store/index/progress';
-import { queryItems, type Store } from '../../store/table';
+import { decodeHint, indexMended, pointersOfSecret } from '../../store/index/secret-hints';
+import type { Store } from '../../store/table';
 import { fillIndex, type Patience } from '../fill-index';
-import { getCredentialToChange, recordChange } from './change';
+import { endLeaked, type Finding } from './end-leaked';
 
 export interface Leak {
   secret: string;
@@ -21,96 +19,119 @@ export interface Leak {
   url?: string;
 }
 
-interface Hint extends Leak {
+interface Inquiry extends Leak {
   hash: string;
-  targetId: string;
-  clientId: string;
+  found: Finding[];
+  /** Why the secret could not be judged. */
+  doubt?: { error: unknown; where?: string };
 }
 
-type Finding = LeakResult['found'][number];
+/** Some secrets of a report could not be judged. `result` is about the others. */
+export class UnfinishedReport extends Error {
+  override readonly name = 'UnfinishedReport';
+
+  constructor(
+    message: string,
+    readonly result: LeakResult,
+    /** Whether time was all that it lacked. */
+    readonly needsTime: boolean,
+  ) {
+    super(message);
+  }
+}
 
 const AT_ONCE = 25;
+const CAUSES_NAMED = 3;
 
-/** Imported clients may share a secret. */
-async function hintsFor(store: Store, hash: string, leak: Leak): Promise<Hint[]> {
-  const pointers = await collect(queryItems(store, holdersOf(hash)));
-  return pointers.map(wordsOf).map(([targetId = '', clientId = '']) => ({ ...leak, hash, targetId, clientId }));
+function conclude(inquiries: Inquiry[]): LeakResult {
+  const result = {
+    found: inquiries.flatMap(({ found }) => found),
+    unknown: inquiries.filter(({ found, doubt }) => found.length === 0 && !doubt).length,
+  };
+  const doubts = inquiries.flatMap(({ doubt }) => doubt ?? []);
+  if (doubts.length === 0) {
+    return result;
+  }
+  const causes = doubts.map(({ error, where }) => (where ? `${where}: ` : '') + describeError(error));
+  const named = [...new Set(causes)].slice(0, CAUSES_NAMED).join(' ');
+  throw new UnfinishedReport(
+    `${doubts.length} of ${inquiries.length} secrets could not be judged, and may still work. It is safe to report them again. ${named}`,
+    result,
+    doubts.every(({ error }) => error instanceof NotReady),
+  );
 }
 
-function nothingIfGone(error: unknown): undefined {
-  if (!(error instanceof Refusal && error.kind === 'not_found')) {
-    throw error;
-  }
-  return undefined;
-}
-
-/** Nothing, if the hint leads to no credential. */
-async function follow(
-  store: Store,
-  actor: Actor,
-  hint: Hint,
-  { dryRun }: { dryRun: boolean },
-): Promise<Finding | undefined> {
-  const { hash, targetId, clientId, url } = hint;
-  const credential = await getCredentialToChange(store, actor, clientId).catch(nothingIfGone);
-  if (credential?.targetId !== targetId) {
-    return undefined;
-  }
-  const now = store.now();
-  const finding = { client_id: clientId, target_id: targetId, last_four: hint.secret.slice(-4), ended: false };
-  const leaked = isLive(credential, now) && liveSecrets(credential, now).find((each) => each.hash === hash);
-  if (!leaked || dryRun) {
-    return finding;
-  }
-  // It stays on the item, so that the console can say what happened and a rotation can follow.
-  const secrets = credential.secrets.map((each) => (each === leaked ? { ...each, expiresAt: LEAKED } : each));
-  const edits = { ...secretEdits(credential, secrets), ...tokenEndingEdits(nextEnding(credential.tokensEndedAt, now)) };
-  const after = { last_four: leaked.lastFour, url, tokens_ended: true };
-  await recordChange(store, credential, edits, { actor, action: 'credential.leaked', after });
-  return { ...finding, ended: true };
-}
-
-/** Ends each secret that still works, with every token that its credential has had so far. */
+/**
+ * Ends each secret, with every token that its credential has had so far. A secret that cannot be judged holds up no
+ * other, and makes it throw `UnfinishedReport` at the end.
+ */
 export async function reportLeaks(
   store: Store,
   actor: Actor,
   leaks: Leak[],
   { dryRun = false, ...patience }: Patience & { dryRun?: boolean } = {},
 ): Promise<LeakResult> {
-  if (leaks.length === 0) {
-    return { found: [], unknown: 0 };
-  }
-  const secrets = leaks.map(({ secret }) => secret);
   // Our own secrets have the same hash this way too.
-  const reported = new Map(leaks.map((leak) => [importedSecretHash(leak.secret), { ...leak, found: [] as Finding[] }]));
-  const failures: unknown[] = [];
-  // One damaged credential must not leave the other secrets working.
-  const note = (error: unknown): void => void failures.push(error);
+  const byHash = new Map(leaks.map((leak) => [importedSecretHash(leak.secret), leak]));
+  const inquiries = Array.from(byHash, ([hash, leak]): Inquiry => ({ ...leak, hash, found: [] }));
+  const cleanPlace = placeCleaner(leaks.map(({ secret }) => secret));
 
-  async function trace([hash, { found, ...leak }]: [string, Leak & { found: Finding[] }]): Promise<void> {
-    for (const hint of await hintsFor(store, hash, leak)) {
-      if (!found.some(({ client_id }) => client_id === hint.clientId)) {
-        const cleaned = { ...hint, url: cleanPlace(hint.url, secrets) };
-        const finding = await retryIfOvertaken(() => follow(store, actor, cleaned, { dryRun })).catch(note);
-        found.push(...(finding ? [finding] : []));
+  async function trace(inquiry: Inquiry): Promise<void> {
+    const { hash, secret, url, found } = inquiry;
+    for (const pointer of await pointersOfSecret(store, hash)) {
+      try {
+        const reported = { ...decodeHint(hash, pointer), lastFour: secret.slice(-4), url: cleanPlace(url) };
+        if (!found.some(({ client_id }) => client_id === reported.clientId)) {
+          const finding = await retryIfOvertaken(() => endLeaked(store, actor, reported, { dryRun }));
+          found.push(...(finding ? [finding] : []));
+        }
+      } catch (error) {
+        inquiry.doubt = { error, where: String(pointer.sk) };
       }
     }
   }
-  const traceAll = (): Promise<unknown> => mapInBatches(reported, AT_ONCE, (each) => trace(each).catch(note));
 
+  function doubt(some: Inquiry[], error: unknown): void {
+    some.forEach((inquiry) => (inquiry.doubt ??= { error }));
+  }
+
+  async function traceAll(some: Inquiry[]): Promise<void> {
+    let done = 0;
+    for await (const batch of inBatches(some, AT_ONCE)) {
+      await Promise.all(batch.map((each) => trace(each).catch((error: unknown) => doubt([each], error))));
+      done += batch.length;
+      if (store.now() >= (patience.until ?? Infinity)) {
+        const first = cleanPlace(some[done]?.url);
+        return doubt(some.slice(done), new NotReady(`Time ran out${first ? ` before the one at ${first}` : ''}.`));
+      }
+    }
+  }
+
+  if (inquiries.length === 0) {
+    return conclude(inquiries);
+  }
+  // Read first: a fill that ends during the tracing may have come too late for it.
+  const progress = await readProgress(store).catch(() => undefined);
   // What the index has already is ended at once, without waiting for a fill.
-  const { isWhole } = await readProgress(store);
-  await traceAll();
-  const results = [...reported.values()];
-  if (!isWhole && results.some(({ secret, found }) => found.length === 0 || !isOwnSecret(secret))) {
+  await traceAll(inquiries);
+  const open = inquiries.filter((each) => !isOwnSecret(each.secret) || (each.found.length === 0 && !each.doubt));
+  if (open.length === 0) {
+    return conclude(inquiries);
+  }
+  try {
     await fillIndex(store, patience);
-    await traceAll();
+    const { mended, damage } = await indexMended(store);
+    if (!progress?.isWhole || mended > 0) {
+      await traceAll(open);
+    }
+    if (damage) {
+      doubt(
+        open.filter(({ found }) => found.length === 0),
+        damage,
+      );
+    }
+  } catch (error) {
+    doubt(open, error);
   }
-  if (failures.length > 0) {
-    throw failures[0];
-  }
-  return {
-    found: results.flatMap(({ found }) => found),
-    unknown: results.filter(({ found }) => found.length === 0).length,
-  };
+  return conclude(inquiries);
 }
