@@ -23,6 +23,8 @@ export interface Change {
   after: string | undefined;
   /** What else must still be true of the item. */
   provided?: Condition;
+  /** The change is withdrawn if its writer has not reached the last write by this time. */
+  deadline?: number;
   edits: Edits;
   record: Omit<AuditEntry, 'id' | 'at' | 'actor' | 'onBehalfOf' | 'via'> & {
     actor: Actor;
@@ -126,7 +128,8 @@ export async function commit(store: Store, change: Change): Promise<void> {
     await putItem(store, outboxKey(targetId, sk), { changes: key, after: after || undefined });
   }
   await change.ahead?.write();
-  const landed = await updateItem(store, key, { ...edits, lastChange: id }, isUnchanged(change, id));
+  const isInTime = store.now() < (change.deadline ?? Infinity);
+  const landed = isInTime && (await updateItem(store, key, { ...edits, lastChange: id }, isUnchanged(change, id)));
   if (!landed && !(await isConfirmed(store, { pk, sk: id }))) {
     await withdraw(store, change, records);
     throw new Overtaken();

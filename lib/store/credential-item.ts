@@ -8,7 +8,7 @@ import { decodeProofs, encodeProofs } from './assertion-proofs';
 import { commit, type Change } from './changes';
 import { decodeDiagnostics } from './diagnostics';
 import { credentialKey, FIRST_FORMAT, FORMAT, SECOND_FORMAT } from './item-keys';
-import { deleteItem, getItem, getItems, putItem, type Edits, type Item, type Store } from './table';
+import { allOf, deleteItem, getItem, getItems, putItem, type Edits, type Item, type Store } from './table';
 
 // Names inside the secrets map are short: the item must stay within one 1 KB write unit during a rotation.
 const encodeSecret = ({ lastFour, createdAt, expiresAt, lastUsedAt, isImported }: Secret): Item => ({
@@ -47,8 +47,8 @@ export function encodeSettings(credential: Credential): Edits {
   return {
     permissions: credential.permissions.join(' '),
     ...newer,
-    // The last address that passed may not be on this list.
-    ...(newer.ips !== undefined && { okFrom: undefined }),
+    // The last address that passed may not be on this list, so it moves to an attribute that is only shown.
+    ...(newer.ips !== undefined && { okFrom: undefined, wasFrom: credential.lastUsedFrom }),
     v: credential.apis || credential.tokensEndedAt ? FORMAT : earlierFormat,
   };
 }
@@ -110,7 +110,7 @@ export function decodeCredential(item: Item): Credential {
     tokenCount: fields.number('tokens'),
     // The newest slot of the limit's window.
     lastUsedAt: fields.optionalNumber('t0'),
-    lastUsedFrom: fields.optionalString('okFrom'),
+    lastUsedFrom: fields.optionalString('okFrom') ?? fields.optionalString('wasFrom'),
     lastChange: fields.optionalString('lastChange'),
   };
 }
@@ -154,23 +154,29 @@ export function secretEdits({ secrets }: Credential, wanted: Secret[]): Edits {
 /** An earlier release would go on taking the tokens, so it must refuse the item. */
 export const tokenEndingEdits = (tokensEndedAt: number): Edits => ({ cut: tokensEndedAt, v: FORMAT });
 
-export const changeCredential = (
+export function changeCredential(
   store: Store,
   credential: Credential,
   edits: Edits,
   record: Change['record'],
   pointers?: Change['pointers'],
-): Promise<void> =>
-  commit(store, {
+  deadline?: number,
+): Promise<void> {
+  // Removing or demoting a member moves this on, so the actor's role is checked again.
+  const hasSameStatus = { expression: 'statusVersion = :version', values: { ':version': credential.statusVersion } };
+  // DynamoDB has no clock, but the newest slot of the limit's window shows whether `/token` has seen that time pass.
+  const isNotSeenLate = { expression: 'NOT t0 >= :deadline', values: { ':deadline': deadline } };
+  return commit(store, {
     targetId: credential.targetId,
     key: credentialKey(credential.clientId),
     after: credential.lastChange,
-    // Removing or demoting a member moves this on, so the actor's role is checked again.
-    provided: { expression: 'statusVersion = :version', values: { ':version': credential.statusVersion } },
+    provided: deadline === undefined ? hasSameStatus : allOf(hasSameStatus, isNotSeenLate),
+    deadline,
     edits,
     record,
     pointers,
   });
+}
 
 /** For an item that has not reached a roster. Another's item of that ID is safe from it. */
 export async function deleteUnfinished(store: Store, { clientId, targetId, createdAt }: Credential): Promise<void> {

@@ -4,13 +4,16 @@ import { MANAGEMENT } from '../domain/credentials/holders';
 import type { Merchant } from '../domain/merchants/merchant';
 import { mapInBatches } from '../primitives/streams';
 import { encodeClaims, NEWER_SETTINGS } from './credential-item';
-import { credentialKey, FIRST_FORMAT, FORMAT, SECOND_FORMAT, merchantKey } from './item-keys';
-import { updateItem, type Item, type Store } from './table';
+import { credentialKey, FIRST_FORMAT, SECOND_FORMAT, merchantKey } from './item-keys';
+import { allOf, updateItem, type Condition, type Store } from './table';
 
-const USES_NOTHING_NEWER = [
-  'targetId <> :management',
-  ...NEWER_SETTINGS.map((name) => `attribute_not_exists(${name})`),
-].join(' AND ');
+const USES_NOTHING_NEWER = {
+  expression: ['targetId <> :management', ...NEWER_SETTINGS.map((name) => `attribute_not_exists(${name})`)].join(
+    ' AND ',
+  ),
+  values: { ':management': MANAGEMENT },
+};
+const FITS_SECOND_FORMAT = { expression: 'v <= :second', values: { ':second': SECOND_FORMAT } };
 
 /** It does nothing if a later copy is there already. */
 export async function copyStatusTo(
@@ -24,20 +27,16 @@ export async function copyStatusTo(
     expression: 'statusVersion < :version AND targetId = :target',
     values: { ':version': statusVersion, ':target': targetId },
   };
-  const copyIf = (also: string, values: Item, format: Item): Promise<boolean> =>
-    updateItem(
-      store,
-      key,
-      { ...copy, ...format },
-      { expression: `${isOlder.expression} AND ${also}`, values: { ...isOlder.values, ...values } },
-    );
+  const copyAs = (v: number, fits: Condition): Promise<boolean> =>
+    updateItem(store, key, { ...copy, v }, allOf(isOlder, fits));
 
   // Each format is tried in turn, since a write cannot work out which one the item needs.
-  if (!hasClaims(claims) && (await copyIf(USES_NOTHING_NEWER, { ':management': MANAGEMENT }, { v: FIRST_FORMAT }))) {
+  if (!hasClaims(claims) && (await copyAs(FIRST_FORMAT, USES_NOTHING_NEWER))) {
     return;
   }
-  if (!(await copyIf('v <= :second', { ':second': SECOND_FORMAT }, { v: SECOND_FORMAT }))) {
-    await updateItem(store, key, { ...copy, v: FORMAT }, isOlder);
+  if (!(await copyAs(SECOND_FORMAT, FITS_SECOND_FORMAT))) {
+    // An item of any later format keeps its format and takes the copy, so a suspension still holds after an upgrade.
+    await updateItem(store, key, copy, isOlder);
   }
 }
 

@@ -12,7 +12,7 @@ import { marshall, unmarshall } from '@aws-sdk/util-dynamodb';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isNamed } from '../primitives/errors';
 import type { Clock } from '../primitives/time';
-import { FIRST_FORMAT, type ItemKey } from './item-keys';
+import { FIRST_FORMAT, FORMAT, type ItemKey } from './item-keys';
 
 export interface Store {
   client: DynamoDBClient;
@@ -113,8 +113,17 @@ export function putItem({ client, table }: Store, key: ItemKey, item: object = {
   return conditionHeld(client.send(new PutItemCommand({ ...input, ConditionExpression: 'attribute_not_exists(pk)' })));
 }
 
-/** Returns whether the condition held. */
-export function updateItem(store: Store, key: ItemKey, edits: Edits, condition?: Condition): Promise<boolean> {
+export const allOf = (...conditions: Condition[]): Condition => ({
+  expression: conditions.map(({ expression }) => `(${expression})`).join(' AND '),
+  values: Object.fromEntries(conditions.flatMap(({ values = {} }) => Object.entries(values))),
+});
+
+const HAS_KNOWN_FORMAT = { expression: 'attribute_not_exists(pk) OR v <= :newest', values: { ':newest': FORMAT } };
+
+/** Returns whether the condition held. An edit of `v` never lands on an item of a format that this release does not know. */
+export function updateItem(store: Store, key: ItemKey, edits: Edits, asked?: Condition): Promise<boolean> {
+  const guarded = asked ? allOf(asked, HAS_KNOWN_FORMAT) : HAS_KNOWN_FORMAT;
+  const condition = 'v' in edits ? guarded : asked;
   const names: string[] = [];
   const values: Item = { ...condition?.values };
   const clauses = { SET: [] as string[], REMOVE: [] as string[] };

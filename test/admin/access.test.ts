@@ -5,7 +5,6 @@ import { MANAGEMENT, MANAGEMENT_PERMISSIONS, PLATFORM } from '../../lib/domain/c
 import { revokeCredential } from '../../lib/operations/credentials/revoke';
 import { updateCredential } from '../../lib/operations/credentials/update';
 import { inviteMember } from '../../lib/operations/members';
-import { ensureHolder } from '../../lib/operations/merchants/create';
 import { managementApi, manager } from '../support/management';
 import { OPERATOR, useWorld } from '../support/world';
 
@@ -20,7 +19,6 @@ const stored = async () =>
 beforeAll(async () => {
   [full, credential, rival] = [await manager(world), await world.credential(), await world.credential()];
   await inviteMember(world.store, OPERATOR, credential.targetId, 'a@example.com', 'viewer');
-  await ensureHolder(world.store, OPERATOR, PLATFORM);
 });
 beforeEach(async () => {
   world.advance(1000);

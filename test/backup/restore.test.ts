@@ -61,7 +61,7 @@ test('into an empty deployment it brings the same IDs, secrets, members, revoked
     run(deleteMerchant, targetId),
   );
   backup = await backUp(world.store);
-  const counts = { restored: 13, unchanged: 0, kept: 0 };
+  const counts = { restored: 12, unchanged: 0, kept: 0 };
   expect([await restore(other.store, backup, { dryRun: true }), await other.items()]).toEqual([counts, []]);
   expect(await restore(other.store, backup)).toEqual(counts);
 
@@ -84,7 +84,7 @@ test('into an empty deployment it brings the same IDs, secrets, members, revoked
   let again;
   const calls = await other.callsDuring(async () => (again = await restore(other.proxiedStore, backup)));
   expect([again, calls.filter((call) => !/Get|Query/.test(call))]).toEqual([
-    { restored: 0, unchanged: 13, kept: 0 },
+    { restored: 0, unchanged: 12, kept: 0 },
     [],
   ]);
 });
@@ -505,4 +505,11 @@ test('writes that DynamoDB leaves undone are sent again, but not for ever', asyn
   await restore(other.proxiedStore, backup);
   random.mockRestore();
   expect([(await restore(other.store, backup)).restored, await statusOf(current, other)]).toEqual([0, 200]);
+});
+
+test('a restore leaves a record of a newer format as it is', async () => {
+  const [{ pk, sk }] = shareOf(backup, 'shop').records;
+  await updateItem(world.store, { pk, sk }, { v: 9 });
+  await restore(world.store, backup);
+  expect((await getItem(world.store, { pk, sk })).v).toBe(9);
 });

@@ -142,9 +142,9 @@ export const OPERATIONS = {
     saysDone: /already exist/,
   },
   'make the first resource server, by command': {
-    covers: ['ensureHolder'],
+    covers: ['createCredential'],
     run: ({ store, actor }) => createCredential(store, actor, { targetId: PLATFORM, name: 'Server' }),
-    records: ['merchant.created', 'credential.created'],
+    records: ['credential.created'],
     saysDone: /already exist/,
   },
   'rename a credential and change its settings': {

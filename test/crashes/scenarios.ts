@@ -1,4 +1,8 @@
 /** Runs operations under faults and against each other, and holds each outcome to the invariants. */
+import { MANAGEMENT } from '../../lib/domain/credentials/holders';
+import { keyOf } from '../../lib/store/backup/items';
+import { putItems } from '../../lib/store/backup/table-access';
+import { FORMAT } from '../../lib/store/item-keys';
 import { backUp, lose, restore } from '../support/backups';
 import { chance } from '../support/seeded';
 import { checkInvariants } from './invariants';
@@ -74,6 +78,32 @@ export async function breakWrite(stage, name, number, faultName) {
   expect(closing).toMatchObject({ outcome: 'done' });
   await checkInvariants(stage, [...requests, closing]);
   return true;
+}
+
+/** Which items a later release has rewritten. The management credential stays usable. */
+export const NEWER_KINDS = {
+  credentials: ({ pk, targetId }) => pk.startsWith('client#') && targetId !== MANAGEMENT,
+  merchants: ({ pk }) => pk.startsWith('merchant#'),
+  'other items': ({ pk }) => !/^(client|merchant)#/.test(pk),
+};
+
+/**
+ * Gives some items a format to come, before the operation or at its first write, when it has read them already.
+ * The operation may fail, but each such item must keep that format unless an erasure has removed it.
+ */
+export async function meetNewerItems(stage, name, kind, moment) {
+  const [{ world }, lane] = [stage, stage.lanes[0]];
+  await begin(stage, [name]);
+  const newer = (await world.items()).filter(NEWER_KINDS[kind]).map((item) => ({ ...item, v: FORMAT + 1 }));
+  let rewriting = moment === 'from the start' ? putItems(world.store, newer) : undefined;
+  await rewriting;
+  lane.proxy.fault = async (call) => {
+    rewriting ??= isWrite(call) ? putItems(world.store, newer) : undefined;
+    await rewriting;
+  };
+  await attempt(stage, lane, name, 'first');
+  const keys = new Set(rewriting ? newer.map(keyOf) : []);
+  expect((await world.items()).filter((item) => keys.has(keyOf(item)) && item.v <= FORMAT)).toEqual([]);
 }
 
 /** Only one lane moves at a time. Before each of its writes, `shouldSwitch` says whether the other moves first. */

@@ -1,5 +1,6 @@
 /** Reads the whole table as its users would see it, for the invariants to judge. */
 import { statusOf } from '../../lib/domain/credentials/credential';
+import { OWN_HOLDERS } from '../../lib/domain/credentials/holders';
 import { auditedSettings } from '../../lib/domain/credentials/settings';
 import { listCredentials } from '../../lib/operations/credentials/find';
 import { collect } from '../../lib/primitives/streams';
@@ -98,7 +99,9 @@ function addCredential(state, { subject, detail, after }) {
 
 /** The state that the trail alone leads to. */
 export function replay(holder) {
-  const state = {};
+  // The holders of the platform's own credentials are there from the start, with no record.
+  const name = OWN_HOLDERS.get(holder.targetId);
+  const state = name ? { name, suspended: false, claims: {}, members: {}, credentials: {} } : {};
   for (const record of holder.trail) {
     STEPS[record.action](state, record);
   }

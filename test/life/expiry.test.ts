@@ -2,7 +2,9 @@ import { createClient } from '../../lib/client';
 import { getCredential } from '../../lib/operations/credentials/find';
 import { revokeCredential } from '../../lib/operations/credentials/revoke';
 import { rotateSecret } from '../../lib/operations/credentials/secrets';
+import { updateCredential } from '../../lib/operations/credentials/update';
 import { DAY, HOUR, MINUTE, parseDuration, toIso } from '../../lib/primitives/time';
+import { readAudit } from '../../lib/store/audit';
 import { keyPair, withAssertion } from '../support/assertions';
 import { manager } from '../support/management';
 import { signedAssertion } from '../support/own-key';
@@ -65,6 +67,45 @@ describe('renewing', () => {
         body: { field: 'expires_in' },
       });
     }
+  });
+
+  describe('just before the expiry', () => {
+    const isRenewal = ({ operation, input }) => operation === 'UpdateItem' && input.Key.pk.S.startsWith('client#');
+    const isFirstWrite = ({ operation }) => operation === 'PutItem';
+    const renew = ({ clientId }) => updateCredential(world.proxiedStore, OPERATOR, clientId, { lifetime: DAY });
+
+    test.each([
+      ['before its write', isFirstWrite, () => undefined, 0],
+      ['while its write is on the way', isRenewal, () => undefined, 2],
+      ['and /token says so, while its write is on the way', isRenewal, (each) => world.requestToken(each), 0],
+    ])('is refused if the expiry passes %s', async (_, isSlow, meanwhile, updates) => {
+      const credential = await world.credential({ lifetime: MINUTE });
+      world.dynamoDb.fault = async (call) => {
+        if (isSlow(call)) {
+          world.dynamoDb.fault = undefined;
+          world.advance(MINUTE);
+          await meanwhile(credential);
+        }
+      };
+      await expect(renew(credential)).rejects.toThrow(/expired.*Generate new ones/);
+      expect((await world.requestToken(credential)).status).toBe(401);
+      const { entries } = await readAudit(world.store, credential.targetId, { limit: 9 });
+      expect(entries.filter(({ action }) => action === 'credential.updated')).toHaveLength(updates);
+    });
+
+    test('is refused from a slow clock, once /token has seen the expiry pass', async () => {
+      const credential = await world.credential({ lifetime: MINUTE });
+      world.advance(MINUTE);
+      await world.requestToken(credential);
+      const slow = { ...world.store, now: () => world.now() - 1000 };
+      await expect(updateCredential(slow, OPERATOR, credential.clientId, { lifetime: DAY })).rejects.toThrow('expired');
+    });
+  });
+
+  test("the record of a credential's making has its expiry", async () => {
+    const { targetId } = await world.credential({ lifetime: DAY });
+    const { entries } = await readAudit(world.store, targetId, { limit: 1 });
+    expect(entries).toMatchObject([{ action: 'credential.created', after: { expires_at: inDays(1) } }]);
   });
 
   test('a year is 365 days', () => expect(parseDuration('2y', 'It')).toBe(730 * DAY));
@@ -140,4 +181,16 @@ test('a credential shows where it was last used from, and a wrong secret does no
   // Having passed before there was a list must not let an address pass afterwards.
   await api('PATCH', pathOf(credential), { allowed_ips: ['198.51.100.1'] });
   expect((await world.requestFrom('203.0.113.7', credential)).status).toBe(401);
+
+  // Neither the list nor a renewal wipes the address of the last use.
+  await api('PATCH', pathOf(credential), { expires_in: 3600 });
+  expect(await from()).toBe('203.0.113.7');
+  await world.requestFrom('198.51.100.1', credential);
+  expect(await from()).toBe('198.51.100.1');
+});
+
+test("the platform's first credential is recorded as that, and not as a new merchant", async () => {
+  await world.credential({ targetId: '_platform' });
+  const { entries } = await readAudit(world.store, '_platform', { limit: 9 });
+  expect(entries.map(({ action }) => action)).toEqual(['credential.created']);
 });

@@ -1,6 +1,5 @@
 import { PLATFORM } from '../../lib/domain/credentials/holders';
 import { CLIENT_ID, newIdentifier } from '../../lib/domain/credentials/identifiers';
-import { ensureHolder } from '../../lib/operations/merchants/create';
 import { credentialKey } from '../../lib/store/item-keys';
 import { getItem, putItem } from '../../lib/store/table';
 import { times } from '../support/tools';
@@ -9,7 +8,6 @@ import { OPERATOR, useWorld } from '../support/world';
 const world = useWorld({ settings: { requestsPerSecond: 1, signingAlgorithm: 'ES256' } });
 
 test('an instance remembers a resource server, so its next request is one write', async () => {
-  await ensureHolder(world.store, OPERATOR, PLATFORM);
   const server = await world.credential({ targetId: PLATFORM, permissions: [] });
   const introspect = () => world.post('/introspect', server, { token: 'nonsense' });
   await introspect();

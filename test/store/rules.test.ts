@@ -6,7 +6,6 @@ import { renameCredential } from '../../lib/operations/credentials/rename';
 import { revokeCredential } from '../../lib/operations/credentials/revoke';
 import { endOverlap, rotateSecret } from '../../lib/operations/credentials/secrets';
 import { acceptInvitations, changeMember, inviteMember, merchantsOf } from '../../lib/operations/members';
-import { ensureHolder } from '../../lib/operations/merchants/create';
 import { eraseMerchant } from '../../lib/operations/merchants/delete';
 import { listMerchants } from '../../lib/operations/merchants/list';
 import { setSuspended } from '../../lib/operations/merchants/update';
@@ -136,7 +135,6 @@ describe('invitations', () => {
 
 describe('merchants', () => {
   test('the holder of resource servers is not listed, and takes no members and no suspension', async () => {
-    await ensureHolder(world.store, OPERATOR, PLATFORM);
     expect((await collect(listMerchants(world.store))).map((merchant) => merchant.targetId)).not.toContain(PLATFORM);
     await expect(inviteMember(world.store, OPERATOR, PLATFORM, 'a@example.com', 'owner')).rejects.toThrow('target ID');
     await expect(setSuspended(world.store, OPERATOR, PLATFORM, { suspended: true })).rejects.toThrow('target ID');

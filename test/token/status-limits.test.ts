@@ -1,6 +1,5 @@
 import { decodeJwt } from 'jose';
 import { PLATFORM } from '../../lib/domain/credentials/holders';
-import { ensureHolder } from '../../lib/operations/merchants/create';
 import { setSuspended } from '../../lib/operations/merchants/update';
 import { MINUTE } from '../../lib/primitives/time';
 import { call, FORM, formOf } from '../support/http';
@@ -43,7 +42,6 @@ test('a revocation is kept for an hour past the end of its token', async () => {
 });
 
 test('a token ends with its credential, even while it is in date', async () => {
-  await ensureHolder(world.store, OPERATOR, PLATFORM);
   const server = await world.credential({ targetId: PLATFORM, permissions: [] });
   const shortLived = await world.token(await world.credential({ lifetime: MINUTE }));
   world.advance(MINUTE);

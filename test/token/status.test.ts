@@ -3,7 +3,6 @@ import { PLATFORM } from '../../lib/domain/credentials/holders';
 import { freshRing } from '../../lib/domain/tokens/key-generation';
 import { serializeRing } from '../../lib/domain/tokens/key-ring';
 import { revokeCredential } from '../../lib/operations/credentials/revoke';
-import { ensureHolder } from '../../lib/operations/merchants/create';
 import { setSuspended } from '../../lib/operations/merchants/update';
 import { findCredential } from '../../lib/store/credential-item';
 import { openApiChecker } from '../support/openapi';
@@ -15,7 +14,6 @@ describeOnBothEngines('introspection and revocation', (engine) => {
   let check, client, neighbour, server, token;
   beforeEach(async () => {
     check ??= await openApiChecker(world.url);
-    await ensureHolder(world.store, OPERATOR, PLATFORM);
     server = await world.credential({ targetId: PLATFORM, permissions: [] });
     client = await world.credential();
     neighbour = await world.credential({ targetId: client.targetId });

@@ -9,7 +9,6 @@ import { describeMember } from './replay';
 /** It is safe to put in the trail. Use and status copies are no part of it. */
 export const credentialContent = (credential: Credential): Record<string, unknown> => ({
   ...auditedSettings(credential),
-  expires_at: isoOrNull(credential.expiresAt),
   revoked_at: isoOrNull(credential.revokedAt),
   secrets: credential.secrets
     .map(({ lastFour, expiresAt }) => `…${lastFour} until ${isoOrNull(expiresAt) ?? 'rotated'}`)

@@ -1,6 +1,7 @@
 /** What can be set on a credential, when it is made and later. */
 import { plainRange } from '../../primitives/addresses';
 import { Refusal } from '../../primitives/errors';
+import { isoOrNull } from '../../primitives/time';
 import { isMember, type Actor } from '../audit/actors';
 import { assertClaimsFit, type Claims } from '../tokens/claims';
 import { readPublicKeys } from '../proofs/public-keys';
@@ -136,4 +137,5 @@ export const describeSettings = (credential: Credential): CredentialSettings => 
 export const auditedSettings = (credential: Credential): Record<string, unknown> => ({
   ...describeSettings(credential),
   public_keys: credential.publicKeys.map(({ thumbprint }) => thumbprint).sort(),
+  expires_at: isoOrNull(credential.expiresAt),
 });

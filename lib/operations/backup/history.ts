@@ -1,7 +1,7 @@
 /** How the table's trail of a merchant differs from the backup's. */
 import { isEnding, worstCaseOf, type Step } from '../../domain/backup/replay';
 import { collect } from '../../primitives/streams';
-import { decodeIfSound, idOf, keyOf, type MerchantItems } from '../../store/backup/items';
+import { decodeIfSound, idOf, isNewer, keyOf, type MerchantItems } from '../../store/backup/items';
 import { decodeStep, standingOf } from '../../store/backup/records';
 import { auditPartition } from '../../store/item-keys';
 import { queryItems, type Item, type Store } from '../../store/table';
@@ -13,7 +13,7 @@ export interface History {
   unknown: Step[];
   /** The records that the backup's items have been through. */
   savedIds: Set<unknown>;
-  /** The table's sound records, by key. */
+  /** The table's records that are sound or of a newer format, by key. */
   stored: Map<string, Item>;
 }
 
@@ -37,7 +37,7 @@ export async function readHistory(store: Store, backup: MerchantItems): Promise<
   for (const record of trail.filter(({ sk, unapplied }) => !savedIds.has(sk) && !unapplied)) {
     later.push(...(await stepsOf(store, record, backup.credentials.map(idOf))));
   }
-  const sound = trail.filter((record) => decodeIfSound(record, decodeStep));
+  const sound = trail.filter((record) => isNewer(record) || decodeIfSound(record, decodeStep));
   const stored = new Map(sound.map((record) => [keyOf(record), record]));
   const unknown = backup.records.filter((record) => !stored.has(keyOf(record))).map(decodeStep);
   return { later, unknown, savedIds, stored };

@@ -9,7 +9,7 @@ import { OWN_HOLDERS } from '../../domain/credentials/holders';
 import type { Merchant } from '../../domain/merchants/merchant';
 import { mapInBatches } from '../../primitives/streams';
 import { toSeconds } from '../../primitives/time';
-import { credentialEdits, keyOf, merchantItem } from '../../store/backup/items';
+import { credentialEdits, isNewer, keyOf, merchantItem } from '../../store/backup/items';
 import { secretPointersIn } from '../../store/backup/records';
 import { isAsSeen, putItems, replaceItem } from '../../store/backup/table-access';
 import { Overtaken } from '../../store/changes';
@@ -128,7 +128,9 @@ export async function carryOutRestore(store: Store, actor: Actor, plan: Plan): P
       wanted.roster.some(({ clientId }) => clientId === saved.clientId);
     await mapInBatches(plan.credentials.filter(isListed), AT_ONCE, (each) => writeCredential(store, each));
     // A record that is still pending would stop counting once its item has moved on.
-    const unwritten = [...plan.revocations, ...plan.records].filter(({ found }) => !found || found.pendingOn);
+    const unwritten = [...plan.revocations, ...plan.records].filter(
+      ({ found }) => !found || (found.pendingOn && !isNewer(found)),
+    );
     await putItems(
       store,
       unwritten.map(({ saved }) => saved),

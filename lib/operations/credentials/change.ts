@@ -16,8 +16,10 @@ export async function getCredentialToChange(store: Store, actor: Actor, clientId
 }
 
 export function assertLive(credential: Credential, now: number): void {
-  if (!isLive(credential, now)) {
-    throw new Refusal('conflict', `These credentials are ${statusOf(credential, now)}. Generate new ones.`);
+  // The token function's clock may be ahead of ours, and what it has refused as expired stays so.
+  const latest = Math.max(now, credential.lastUsedAt ?? now);
+  if (!isLive(credential, latest)) {
+    throw new Refusal('conflict', `These credentials are ${statusOf(credential, latest)}. Generate new ones.`);
   }
 }
 
@@ -28,6 +30,7 @@ export const recordChange = (
   edits: Edits,
   record: Omit<Change['record'], 'subject' | 'detail'>,
   pointers?: Change['pointers'],
+  deadline?: number,
 ): Promise<void> =>
   changeCredential(
     store,
@@ -35,4 +38,5 @@ export const recordChange = (
     edits,
     { ...record, subject: credential.clientId, detail: credential.name },
     pointers,
+    deadline,
   );

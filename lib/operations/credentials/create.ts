@@ -3,16 +3,18 @@ import { assertClaimsFit } from '../../domain/tokens/claims';
 import { blankCredential, expiryAfter, newSecret, takesAssertions } from '../../domain/credentials/credential';
 import { auditedSettings, withSettings } from '../../domain/credentials/settings';
 import type { IssuedCredential } from '../../domain/credentials/credentials-file';
+import { OWN_HOLDERS } from '../../domain/credentials/holders';
 import { CLIENT_ID, newIdentifier } from '../../domain/credentials/identifiers';
 import { canManageCredentials } from '../../domain/merchants/members';
+import { newMerchantFields, type Merchant } from '../../domain/merchants/merchant';
 import { cleanName } from '../../domain/merchants/names';
 import { AlreadyIssued, rosterWith } from '../../domain/credentials/roster';
 import { retryIfOvertaken } from '../../store/changes';
 import { deleteUnfinished, putCredential } from '../../store/credential-item';
 import { pointersTo } from '../../store/index/pointers';
-import { changeMerchant, getMerchant } from '../../store/merchant-item';
+import { changeMerchant, findMerchant, noSuchMerchant } from '../../store/merchant-item';
 import { copyStatusTo } from '../../store/status-copies';
-import { ensureHolder } from '../merchants/create';
+import type { Store } from '../../store/table';
 import { listCredentials } from './find';
 import { checkAgainstOffer, type Platform, type SettingsRequest } from './grants';
 
@@ -22,6 +24,26 @@ export interface CredentialRequest extends SettingsRequest {
   /** How long until the credential expires. */
   lifetime?: number;
   formId?: string;
+}
+
+/**
+ * The holders of the platform's own credentials are no merchants, so the trail must not say that one was created.
+ * The write of a holder's first credential stores the holder too.
+ */
+async function getHolder(
+  store: Store,
+  targetId: string,
+): Promise<{ merchant: Merchant; unstored?: Partial<Merchant> }> {
+  const merchant = await findMerchant(store, targetId);
+  if (merchant) {
+    return { merchant };
+  }
+  const name = OWN_HOLDERS.get(targetId);
+  if (!name) {
+    throw noSuchMerchant(targetId);
+  }
+  const unstored = newMerchantFields(name, store.now());
+  return { merchant: { ...unstored, targetId, claims: {}, lastChange: '' }, unstored };
 }
 
 export async function createCredential(
@@ -42,10 +64,9 @@ export async function createCredential(
   const settled = withSettings(blank, settings, actor, createdAt);
   const made = takesAssertions(settled) ? undefined : newSecret(createdAt, store.offer.secretPrefix);
   const credential = { ...settled, secrets: made ? [made.secret] : [] };
-  await ensureHolder(store, actor, targetId);
 
   return retryIfOvertaken(async () => {
-    const merchant = await getMerchant(store, targetId);
+    const { merchant, unstored } = await getHolder(store, targetId);
     assertAllowed(actor, merchant, canManageCredentials);
     const listed = await listCredentials(store, merchant);
     const earlier = formId === undefined ? undefined : listed.find((each) => each.formId === formId);
@@ -64,7 +85,7 @@ export async function createCredential(
     await changeMerchant(
       store,
       merchant,
-      { roster },
+      { ...unstored, roster },
       { ...record, after: auditedSettings(credential) },
       { ahead, pointers: pointersTo(credential) },
     );

@@ -3,11 +3,13 @@ import { differences } from '../../domain/audit/entry';
 import { expiryAfter, type Credential } from '../../domain/credentials/credential';
 import { auditedSettings, withSettings } from '../../domain/credentials/settings';
 import type { ListedCredential } from '../../domain/credentials/roster';
-import { isoOrNull } from '../../primitives/time';
+import { Refusal } from '../../primitives/errors';
 import { retryIfOvertaken } from '../../store/changes';
 import { encodeSettings } from '../../store/credential-item';
 import { deletePointers, expiryPointers } from '../../store/index/pointers';
+import type { Store } from '../../store/table';
 import { assertLive, getCredentialToChange, recordChange } from './change';
+import { getCredential } from './find';
 import { checkAgainstOffer, type Platform, type SettingsRequest } from './grants';
 import { renameCredential } from './rename';
 
@@ -17,10 +19,33 @@ interface UpdateRequest extends SettingsRequest {
   lifetime?: number | null;
 }
 
-const audited = (credential: Credential): Record<string, unknown> => ({
-  ...auditedSettings(credential),
-  expires_at: isoOrNull(credential.expiresAt),
-});
+async function save(
+  store: Store,
+  actor: Actor,
+  credential: ListedCredential,
+  changed: ListedCredential,
+  deadline?: number,
+): Promise<void> {
+  const change = differences(auditedSettings(credential), auditedSettings(changed));
+  if (!change) {
+    return;
+  }
+  const edits = { ...encodeSettings(changed), expiresAt: changed.expiresAt };
+  const pointers =
+    changed.expiresAt === credential.expiresAt ? undefined : [credential, changed].flatMap(expiryPointers);
+  await recordChange(store, credential, edits, { actor, action: 'credential.updated', ...change }, pointers, deadline);
+  // One that is left behind costs only reads.
+  await deletePointers(store, pointers ? expiryPointers(credential) : []).catch(() => undefined);
+}
+
+/** A write can be slow, so a renewal that is answered after the old expiry may have landed after it too. */
+async function takeBackLateRenewal(store: Store, actor: Actor, { clientId, expiresAt }: Credential): Promise<never> {
+  await retryIfOvertaken(async () => {
+    const renewed = await getCredential(store, clientId);
+    await save(store, actor, renewed, { ...renewed, expiresAt });
+  });
+  throw new Refusal('conflict', 'These credentials expired while they were being renewed. Generate new ones.');
+}
 
 export async function updateCredential(
   store: Platform,
@@ -41,15 +66,9 @@ export async function updateCredential(
   }
   return retryIfOvertaken(async () => {
     const { credential, changed } = await plan();
-    const change = differences(audited(credential), audited(changed));
-    if (change) {
-      const edits = { ...encodeSettings(changed), expiresAt: changed.expiresAt };
-      const pointers =
-        changed.expiresAt === credential.expiresAt ? undefined : [credential, changed].flatMap(expiryPointers);
-      await recordChange(store, credential, edits, { actor, action: 'credential.updated', ...change }, pointers);
-      // One that is left behind costs only reads.
-      await deletePointers(store, pointers ? expiryPointers(credential) : []).catch(() => undefined);
-    }
-    return changed;
+    const oldExpiry = credential.expiresAt ?? Infinity;
+    const deadline = (changed.expiresAt ?? Infinity) > oldExpiry ? oldExpiry : undefined;
+    await save(store, actor, credential, changed, deadline);
+    return store.now() < (deadline ?? Infinity) ? changed : takeBackLateRenewal(store, actor, credential);
   });
 }

@@ -1,6 +1,5 @@
 import type { Actor } from '../../domain/audit/actors';
 import { assertClaimsFit, hasClaims, type Claims } from '../../domain/tokens/claims';
-import { OWN_HOLDERS } from '../../domain/credentials/holders';
 import { randomText } from '../../domain/credentials/identifiers';
 import { newMerchantFields, type Merchant } from '../../domain/merchants/merchant';
 import { cleanName, cleanTargetId } from '../../domain/merchants/names';
@@ -31,7 +30,7 @@ function addUnlessTaken(
     if (existing) {
       return existing;
     }
-    const ahead = OWN_HOLDERS.has(targetId) ? undefined : pointerAhead(store, ALL_MERCHANTS, targetId);
+    const ahead = pointerAhead(store, ALL_MERCHANTS, targetId);
     const fields = { ...newMerchantFields(name, store.now()), requestId };
     const after = hasClaims(claims) ? { claims } : undefined;
     const record = { actor, action: 'merchant.created', subject: targetId, detail: name, after } as const;
@@ -56,12 +55,4 @@ export async function createMerchant(store: Store, actor: Actor, request: Mercha
     throw new Refusal('conflict', `A merchant with the target ID ${targetId} already exists.`, 'target_id');
   }
   return merchant;
-}
-
-/** Makes the holder of resource-server or management credentials, if it is not there yet. */
-export async function ensureHolder(store: Store, actor: Actor, targetId: string): Promise<void> {
-  const name = OWN_HOLDERS.get(targetId);
-  if (name) {
-    await addUnlessTaken(store, actor, { targetId, name, claims: {} });
-  }
 }

@@ -4,8 +4,8 @@ import { unmarshall } from '@aws-sdk/util-dynamodb';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { PARTITIONS } from '../../deployment/table-schema';
 import { mapInBatches, inBatches } from '../../primitives/streams';
-import { ONLY } from '../item-keys';
-import { conditionHeld, encode, type Condition, type Item, type Store } from '../table';
+import { FORMAT, ONLY } from '../item-keys';
+import { allOf, conditionHeld, encode, type Condition, type Item, type Store } from '../table';
 import { idOf } from './items';
 
 const MAX_BATCH = 25;
@@ -44,8 +44,12 @@ export function isAsSeen(seen: Item | undefined): Condition {
   };
 }
 
+/** It lets a damaged `v` pass, which a restore must be able to replace. */
+const IS_NOT_NEWER = { expression: 'NOT v > :newest', values: { ':newest': FORMAT } };
+
 /** Returns whether the condition held. */
-export function replaceItem({ client, table }: Store, item: Item, { expression, values }: Condition): Promise<boolean> {
+export function replaceItem({ client, table }: Store, item: Item, provided: Condition): Promise<boolean> {
+  const { expression, values } = allOf(provided, IS_NOT_NEWER);
   const condition = { ConditionExpression: expression, ExpressionAttributeValues: values && encode(values) };
   return conditionHeld(client.send(new PutItemCommand({ TableName: table, Item: encode(item), ...condition })));
 }

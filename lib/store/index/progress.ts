@@ -35,5 +35,7 @@ export async function saveProgress(store: Store, progress: IndexProgress): Promi
 }
 
 export async function forgetProgress(store: Store): Promise<void> {
+  // Reading refuses a newer format, which a fill would otherwise write again in ours.
+  await readProgress(store);
   await deleteItem(store, KEY);
 }
