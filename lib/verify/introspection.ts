@@ -5,7 +5,7 @@ import { BoundedMap } from '../primitives/bounded-map';
 import { Refusal } from '../primitives/errors';
 import { isRecord } from '../primitives/json';
 import { Refreshing } from '../primitives/refreshing';
-import { SECOND, type Clock } from '../primitives/time';
+import { elapsedSince, SECOND, type Clock } from '../primitives/time';
 import { optionsProblem } from '../primitives/unknown-options';
 import { isSafeTransport } from '../primitives/urls';
 import { VerificationError } from './errors';
@@ -14,6 +14,14 @@ import { upTo, type CheckedOptions, type IntrospectOptions } from './options';
 import type { StandingCheck } from './token-checker';
 
 const MAX_TOKENS = 10_000;
+
+interface Answer {
+  /** None if the token is revoked. */
+  permissions?: string[];
+  askedAt: number;
+  /** Which request it was. A clock cannot put a request and a call of the same millisecond in order. */
+  serial: number;
+}
 
 function savedIn(options: IntrospectOptions): SavedValues {
   const { credentialsFile, credentials, clientId, clientSecret } = options;
@@ -59,17 +67,29 @@ export function createStandingCheck(
   const delay = upTo('delaySeconds', options.delaySeconds ?? 0, 900) * SECOND;
   // No answer outlives the delay, so an outage never lets a token pass.
   const policy = { refreshAfter: delay, maxAge: delay, cooldown: 0, abandonAfter };
-  const answers = new BoundedMap<string, Refreshing<{ permissions?: string[] }>>(MAX_TOKENS);
+  const answers = new BoundedMap<string, Refreshing<Answer>>(MAX_TOKENS);
+  let requestCount = 0;
 
-  async function ask(token: string): Promise<{ permissions?: string[] }> {
+  async function ask(token: string): Promise<Answer> {
+    const request = { askedAt: now(), serial: ++requestCount };
     const said = await fetchJson(fetch, url, { method: 'POST', body: new URLSearchParams({ ...credentials, token }) });
     if (isRecord(said) && said.active === false) {
-      return {};
+      return request;
     }
     if (isRecord(said) && said.active === true && typeof said.scope === 'string') {
-      return { permissions: said.scope.split(' ') };
+      return { ...request, permissions: said.scope.split(' ') };
     }
     throw new Error(`${url.href} sent no answer about the token.`);
+  }
+
+  /** A request that began before the call, by the delay or more, may have missed a revocation. Such calls share the next. */
+  async function recentAnswer(shared: Refreshing<Answer>): Promise<Answer> {
+    const [calledAt, earlierRequests] = [now(), requestCount];
+    let answer = await shared.get();
+    while (answer.serial <= earlierRequests && elapsedSince(answer.askedAt, calledAt) >= delay) {
+      answer = await shared.getLatest();
+    }
+    return answer;
   }
 
   return async (text, token) => {
@@ -77,7 +97,7 @@ export function createStandingCheck(
     const signedPart = text.slice(0, text.lastIndexOf('.'));
     const answer = answers.get(signedPart) ?? new Refreshing(() => ask(text.replace(/[^\w.-]/g, '')), policy, now);
     answers.set(signedPart, answer);
-    const { permissions } = await answer.get().catch((cause: unknown) => {
+    const { permissions } = await recentAnswer(answer).catch((cause: unknown) => {
       const message = 'The issuer could not say whether the token is revoked. Try again.';
       throw new VerificationError('introspection_unavailable', message, { cause });
     });

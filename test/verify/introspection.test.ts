@@ -44,12 +44,47 @@ test('it sees a lost permission and a revocation at the next call', async () => 
   expect(await answerOf(verifier)).toBe('401 token_revoked');
 });
 
-test('calls at the same moment share one request, and a bad token causes none', async () => {
+test.each([
+  [0, 0],
+  [1, 1000],
+])(
+  'with a delay of %i s, a call %i ms after a revocation does not pass on an earlier request',
+  async (delaySeconds, later) => {
+    let onAnswered, deliver;
+    const answered = new Promise((resolve) => (onAnswered = resolve));
+    const delivered = new Promise((resolve) => (deliver = resolve));
+    async function slowFetch(url, init) {
+      const response = await fetch(url, init);
+      if (url.endsWith('/introspect')) {
+        onAnswered();
+        await delivered;
+      }
+      return response;
+    }
+    const introspect = { ...own, delaySeconds };
+    const verifier = createVerifier({
+      issuer: world.url,
+      audience: world.url,
+      introspect,
+      now: world.now,
+      fetch: slowFetch,
+    });
+    const before = answerOf(verifier);
+    await answered;
+    await revokeCredential(world.store, OPERATOR, merchant.clientId);
+    world.advance(later);
+    const after = answerOf(verifier);
+    deliver();
+    expect([await before, await after]).toEqual([merchant.permissions, '401 token_revoked']);
+  },
+);
+
+test('calls that come during a request share the next one, and a bad token causes none', async () => {
   const verifier = verifierWith(own);
   await answerOf(verifier);
   await times(20, () => answerOf(verifier));
   token = token.slice(0, -8);
-  expect([await answerOf(verifier), asked]).toEqual(['401 signature_invalid', 2]);
+  expect([await answerOf(verifier), asked]).toEqual(['401 signature_invalid', 3]);
 });
 
 test('an answer stands for the delay and no longer, even in an outage', async () => {
