@@ -2,7 +2,7 @@
 import { readdirSync } from 'node:fs';
 import { merchantsIn } from '../../lib/cli/backup-file';
 import { collect } from '../../lib/primitives/streams';
-import { backUp, restore } from '../support/backups';
+import { backUp, restore, shareOf } from '../support/backups';
 import { credentialOf } from '../support/visitor';
 import { startWorld } from '../support/world';
 import { answerOf, proofOf, recorded, RELEASES, restoreItems } from './recorded';
@@ -16,10 +16,12 @@ async function backUpStored(release) {
   return backUp(world.store).finally(() => world.close());
 }
 
-test.each([
+const BACKUPS = [
   ...FILES.map(([name, release]) => [name, release, () => collect(merchantsIn(`test/releases/backups/${name}`))]),
   ...RELEASES.map((release) => [`a new backup of ${release}`, release, () => backUpStored(release)]),
-])('%s gives each credential the same answer in an empty deployment', async (_, release, read) => {
+];
+
+test.each(BACKUPS)('%s gives each credential the same answer in an empty deployment', async (_, release, read) => {
   const { at, files, answers, platform } = recorded(release, 'given-out');
   const world = await startWorld({ startAt: at, settings: platform?.settings });
   try {
@@ -35,3 +37,22 @@ test.each([
     await world.close();
   }
 });
+
+test.each(BACKUPS.filter(([, release]) => recorded(release, 'given-out').lifecycle))(
+  '%s does not seem to have been through a change that it holds as unapplied',
+  async (_, release, read) => {
+    const { at, files, lifecycle } = recorded(release, 'given-out');
+    const world = await startWorld({ startAt: at });
+    try {
+      // That table took permissions away, and has now lost the credential.
+      await restoreItems(
+        world.store,
+        lifecycle.otherSide.filter(({ pk }) => !pk.startsWith('client#')),
+      );
+      await restore(world.store, [shareOf(await read(), 'both-sides')]);
+      expect((await world.requestToken(credentialOf(files.bothSides))).body.scope).toBe('orders:read');
+    } finally {
+      await world.close();
+    }
+  },
+);

@@ -30,6 +30,9 @@ export const SETTINGS = {
   migration: { tokenPaths: ['/oauth2/token'] },
   trustedIssuers: ['https://ci.example.com'],
   apis: [{ audience: 'https://mcp.example.com', permissions: ['orders:read'] }],
+  secretPrefix: 'acme',
+  leakReports: true,
+  events: true,
 };
 
 const COMMANDS = [
@@ -69,6 +72,22 @@ const COMMANDS = [
   'keys list',
   'keys rotate --emergency',
   'smoke',
+  'permissions list',
+  'permissions list --management',
+  'credentials import AUTH0 --from auth0 --target shop',
+  'credentials update limited-client --any-api',
+  'credentials create --target shop --name Renewed --full-access --expires-in 10d',
+  'credentials list --expiring 30d',
+  'credentials update LATEST --expires-in 1y',
+  'backup --out BACKUP',
+  'credentials rotate LATEST --end-tokens --out LEAKED --yes',
+  'credentials leaked LEAKED --dry-run',
+  'credentials leaked LEAKED --url https://example.com/build.log',
+  'audit --since 1d --until 2999-12-31 --actor operator:local --action credential.leaked',
+  'restore BACKUP --dry-run',
+  'restore BACKUP --invite',
+  'restore BACKUP --target shop --overwrite',
+  'reindex',
 ];
 
 /** Writes the files that the commands read, and returns the words that stand for them. */
@@ -80,7 +99,17 @@ export function writeInputs(stem) {
     'second-client,another-secret-of-the-old-issuer,moved,Second,orders:write',
     'refused-client,short,moved,Refused,orders:read',
   ];
-  const texts = { PUBLIC: pem, PRIVATE: privatePem, CSV: rows.join('\n') };
+  const client_id = 'limited-client';
+  const auth0 = [
+    {
+      client_id,
+      client_secret: 'the-secret-of-a-limited-client',
+      name: 'Limited',
+      grant_types: ['client_credentials'],
+    },
+    { client_id, audience: SETTINGS.apis[0].audience, scope: ['orders:read'] },
+  ];
+  const texts = { PUBLIC: pem, PRIVATE: privatePem, CSV: rows.join('\n'), AUTH0: JSON.stringify(auth0) };
   return Object.fromEntries(
     Object.entries(texts).map(([word, text]) => {
       writeFileSync(`${stem}.${word}`, text);
@@ -91,7 +120,8 @@ export function writeInputs(stem) {
 
 /** The shape of what each command prints with --json, against a new `dev` that has `SETTINGS`. */
 export async function runEveryCommand(cli, dev) {
-  const known = { FILE: `${dev.data}.json`, BY_KEY: `${dev.data}.key.json`, ISSUER: dev.url, ...writeInputs(dev.data) };
+  const outputs = ['FILE', 'BY_KEY', 'BACKUP', 'LEAKED'].map((word) => [word, `${dev.data}.${word}`]);
+  const known = { ...Object.fromEntries(outputs), ISSUER: dev.url, ...writeInputs(dev.data) };
   const shapes = {};
   for (const line of COMMANDS) {
     const args = line.split(' ').map((word) => known[word] ?? word);

@@ -17,12 +17,17 @@ const failureOf = (promise) =>
 const firstOf = async (list) => (await list[Symbol.asyncIterator]().next()).value;
 
 const resource = 'https://mcp.example.com';
-const service = await startTokenwell({ apis: [{ audience: resource, permissions: ['orders:read'] }] });
+const service = await startTokenwell({
+  apis: [{ audience: resource, permissions: ['orders:read'] }],
+  secretPrefix: 'acme',
+  leakReports: true,
+  events: true,
+});
 results.startTokenwell = service;
 
 const backend = await service.command('credentials', 'create', '--management', '--name', 'Backend', '--full-access');
 writeFileSync('management.json', JSON.stringify(backend));
-const { merchants, credentials, members, audit, consoleLinks } = createAdminClient({
+const { merchants, credentials, members, audit, consoleLinks, leaks } = createAdminClient({
   credentialsFile: 'management.json',
 });
 const options = { idempotencyKey: 'sign-up', onBehalfOf: 'user_1', signal: new AbortController().signal };
@@ -77,12 +82,34 @@ for (const path of ['shop', 'other']) {
   results[`middleware for ${path}`] = await response.json();
 }
 server.close().closeAllConnections();
+const request = { headers, params: { id: 'shop' } };
+const lookingUp = verifier.middleware(async ({ params }) => ({ targetId: params.id }));
+await new Promise((resolve) => lookingUp(request, {}, resolve));
+results['middleware with a promise'] = request.auth;
+results['verifyRequest with plain headers'] = await verifier.verifyRequest({ headers });
 
 const issuer = createTestIssuer({ audience: resource });
 const offline = createVerifier({ issuer: issuer.issuer, audience: resource, jwks: issuer.jwks });
 results['testIssuer.token'] = await offline.verify(await issuer.token({ claims: { plan: 'free' } }));
 results['testIssuer.verifier'] = await failureOf(issuer.verifier.verify(await issuer.token({ expired: true })));
 results['testIssuer.authorizerContext'] = issuer.authorizerContext({ permissions: ['orders:read'] });
+
+const short = await credentials.create('shop', { name: 'Short', full_access: true, expires_in: 3600 });
+const onExpiring = (notice) => (results.onExpiring = notice);
+const shortToken = await createClient({ credentials: short, onExpiring }).getToken();
+results['credentials.update to renew'] = await credentials.update('shop', short.client_id, { expires_in: 7200 });
+
+const introspect = {
+  credentials: await service.command('credentials', 'create', '--resource-server', '--name', 'API'),
+};
+const asking = createVerifier({ issuer: service.issuer, audience: service.issuer, introspect });
+results['verify with introspect'] = await asking.verify(shortToken);
+const rotated = await credentials.rotate('shop', short.client_id, { end_tokens: true });
+results['credentials.rotate to end tokens'] = rotated;
+results['verify of an ended token'] = await failureOf(asking.verify(shortToken));
+results['leaks.report'] = await leaks.report({ secrets: [rotated.client_secret], url: 'https://example.com/log' });
+const filter = { since: new Date(0), until: '2999-12-31', action: 'credential.leaked' };
+results['audit.listAll'] = await firstOf(audit.listAll(filter));
 
 await merchants.update('shop', { suspended: true });
 await merchants.delete('shop');

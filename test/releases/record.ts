@@ -1,6 +1,7 @@
 /** `npm run record-release -- CHECKOUT` runs a built release as its users would, and keeps what it wrote. */
 import { DynamoDBClient, paginateScan } from '@aws-sdk/client-dynamodb';
 import { unmarshall } from '@aws-sdk/util-dynamodb';
+import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -15,11 +16,13 @@ import { dieAfter, startProxy } from '../support/proxy';
 import { credentialOf, downloadOf, visitor } from '../support/visitor';
 import { readFlags, runEveryCommand, SETTINGS, writeInputs } from './command-line';
 import { callEveryLibrary } from './libraries';
+import { changeBothSides, renewAndEnd, stopTheBus } from './record-lifecycle';
 import { answerOf, proofOf } from './recorded';
 
 const checkout = resolve(process.argv[2]);
 const readJson = (...path) => JSON.parse(readFileSync(join(...path), 'utf8'));
-const folder = join('test/releases', readJson(checkout, 'package.json').version);
+const { version } = readJson(checkout, 'package.json');
+const folder = join('test/releases', version);
 const save = (name, value) => writeFileSync(join(folder, name), `${JSON.stringify(value, null, 2)}\n`);
 const cli = join(checkout, 'dist/lib/cli.mjs');
 const work = mkdtempSync(join(tmpdir(), 'tokenwell-release-'));
@@ -32,17 +35,32 @@ const dev = await startRelease('data');
 const inputs = writeInputs(join(work, 'input'));
 const privateKey = readFileSync(inputs.PRIVATE, 'utf8');
 const running = readJson(dev.data, 'running.json');
-const json = async (line) =>
-  JSON.parse(await succeed(process.execPath, [cli, ...line.split(' '), '--data', dev.data, '--json']));
+const json = async (line, { data } = dev) =>
+  JSON.parse(await succeed(process.execPath, [cli, ...line.split(' '), '--data', data, '--json']));
 const post = (path, file, fields) => call(dev.url + path, { method: 'POST', body: formOf(credentialOf(file), fields) });
 
-/** Runs a command that dies after some of its writes. */
-async function crash(line, writes) {
+async function itemsOf({ data }) {
+  const { dynamoDbUrl, outputs } = readJson(data, 'running.json');
+  const client = new DynamoDBClient({ region: OFFLINE.AWS_REGION, endpoint: dynamoDbUrl });
+  const items = [];
+  for await (const { Items } of paginateScan({ client }, { TableName: outputs.TableName })) {
+    items.push(...Items.map((item) => unmarshall(item)));
+  }
+  return items;
+}
+
+/** Runs a command that dies at a write to the partition, after `writes` earlier ones there. */
+async function crash(line, partition, writes = 0) {
   const proxy = await startProxy(running.dynamoDbUrl);
-  proxy.fault = dieAfter(writes, ({ operation }) => /^(Put|Update|Delete)/.test(operation));
+  proxy.fault = dieAfter(
+    writes,
+    ({ operation, input }) =>
+      /^(Put|Update|Delete)/.test(operation) && (input.Key ?? input.Item).pk.S.startsWith(partition),
+  );
   writeFileSync(join(work, 'running.json'), JSON.stringify({ ...running, dynamoDbUrl: proxy.url }));
-  await run(process.execPath, [cli, ...line.split(' '), '--data', work]);
+  const { code } = await run(process.execPath, [cli, ...line.split(' '), '--data', work]);
   await proxy.close();
+  assert.notEqual(code, 0, `${line} ended before the write at which it was to die.`);
 }
 
 async function makeCredentials() {
@@ -68,8 +86,8 @@ async function makeCredentials() {
   for (const command of ['suspend', 'resume', 'suspend']) {
     await json(`merchants ${command} suspended`);
   }
-  await crash('merchants suspend half-suspended', 3);
-  await crash(`credentials revoke ${files.expiring.client_id}`, 1);
+  await crash('merchants suspend half-suspended', 'client#');
+  await crash(`credentials revoke ${files.expiring.client_id}`, 'client#');
   return files;
 }
 
@@ -99,9 +117,9 @@ async function usePlatformFeatures() {
     await json(`merchants suspend ${target}`);
   }
   await json('merchants delete deleted');
-  await crash('merchants delete half-deleted', 7);
+  await crash('merchants delete half-deleted', 'audit#', 2);
   await json('merchants create --name Unfinished --target unfinished');
-  await crash(`credentials create --target unfinished --name Unfinished --full-access ${key}`, 5);
+  await crash(`credentials create --target unfinished --name Unfinished --full-access ${key}`, 'client#', 1);
   return files;
 }
 
@@ -144,13 +162,22 @@ async function useConsole() {
 const files = { ...(await makeCredentials()), ...(await usePlatformFeatures()) };
 const { file, cookie } = await useConsole();
 files.fromConsole = file;
-const tokenOf = async () => (await post('/token', file)).body.access_token;
-const tokens = { good: await tokenOf(), revoked: await tokenOf() };
+const tokenOf = async (each) => (await post('/token', each)).body.access_token;
+const tokens = { good: await tokenOf(file), revoked: await tokenOf(file) };
 await post('/revoke', file, { token: tokens.revoked });
 const management = await useManagement(files.management);
 const spentAssertion = await signedAssertion(privateKey, files.byKey.client_id, dev.url, Date.now(), 3600);
 await post('/token', files.byKey, withAssertion(spentAssertion));
+const recording = { dev, json, tokenOf, inputs };
+const { files: lifecycleFiles, endedTokens } = await renewAndEnd(recording);
+const other = await startRelease('other');
+Object.assign(files, lifecycleFiles, { bothSides: await changeBothSides(recording, other) });
+const otherSide = (await itemsOf(other)).filter((item) => JSON.stringify(item).includes('both-sides'));
+await other.stop();
 await json('keys rotate');
+await json('reindex');
+const endOutage = await stopTheBus(recording);
+const atApi = answerOf(await post('/token', files.forOneApi, { resource: SETTINGS.apis[0].audience }));
 const answers = {};
 for (const [name, each] of Object.entries(files)) {
   answers[name] = answerOf(await post('/token', each, await proofOf(each, privateKey, dev.url, Date.now())));
@@ -163,20 +190,32 @@ const reads = ['merchants list', 'keys list', 'credentials list --resource-serve
 for (const command of ['credentials list', 'members list', 'audit']) {
   reads.push(...targets.map((target) => `${command} ${target}`));
 }
+reads.push('audit --limit 1000');
 const printed = {};
 for (const line of reads) {
   printed[line] = await json(line);
 }
 
-const client = new DynamoDBClient({ region: OFFLINE.AWS_REGION, endpoint: running.dynamoDbUrl });
-const items = [];
-for await (const { Items } of paginateScan({ client }, { TableName: running.outputs.TableName })) {
-  items.push(...Items.map((item) => unmarshall(item)));
-}
-await dev.stop();
+const backup = join(work, 'backup.jsonl');
+await json(`backup --out ${backup}`);
+const header = JSON.parse(readFileSync(backup, 'utf8').split('\n')[0]);
+writeFileSync(`test/releases/backups/${header.v}-of-${version}.jsonl`, readFileSync(backup));
+
+const items = await itemsOf(dev);
+const lifecycle = { endedTokens, atApi, otherSide, unsentEvents: await endOutage() };
 save('stored.json', { items, secrets: readJson(dev.data, 'state.json').secrets });
 const platform = { settings: SETTINGS, privateKey, spentAssertion, ...management };
-save('given-out.json', { at: Date.now(), issuer: dev.url, files, answers, tokens, cookie, platform, printed });
+save('given-out.json', {
+  at: Date.now(),
+  issuer: dev.url,
+  files,
+  answers,
+  tokens,
+  cookie,
+  platform,
+  lifecycle,
+  printed,
+});
 execFileSync('tar', ['-czf', join(folder, 'data-folder.tar.gz'), '-C', work, 'data']);
 
 const second = await startRelease('second');

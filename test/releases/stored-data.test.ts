@@ -9,7 +9,7 @@ import { OPERATOR, useWorld } from '../support/world';
 import { answerOf, proofOf, recorded, RELEASES, restoreItems } from './recorded';
 
 describe.each(RELEASES)('what %s stored', (release) => {
-  const { at, issuer, files, answers, tokens, cookie, platform, printed } = recorded(release, 'given-out');
+  const { at, issuer, files, answers, tokens, cookie, platform, lifecycle, printed } = recorded(release, 'given-out');
   const { items, secrets } = recorded(release, 'stored');
 
   describe('in the table and the key ring', () => {
@@ -27,11 +27,36 @@ describe.each(RELEASES)('what %s stored', (release) => {
       expect(answerOf(await world.requestToken(credentialOf(files[name]), proof))).toMatchObject(answers[name]);
     });
 
-    test('keeps a token good, and a revoked one revoked', async () => {
+    if (lifecycle) {
+      test('publishes the events that had yet to go out, and repeats no notice', async () => {
+        underItsIssuer();
+        await world.invoke('events', {});
+        const inOrder = (events) => events.toSorted((a, b) => (a.detail.id < b.detail.id ? -1 : 1));
+        expect(inOrder(world.events)).toMatchObject(inOrder(lifecycle.unsentEvents));
+      });
+
+      test('keeps a credential limited to its API', async () => {
+        const resource = platform.settings.apis[0].audience;
+        const answer = answerOf(await world.requestToken(credentialOf(files.forOneApi), { resource }));
+        expect(answer).toMatchObject(lifecycle.atApi);
+      });
+
+      test('finds a secret, and the whole trail, by the index', async () => {
+        const api = managementApi(world.url, await world.token(credentialOf(files.management)));
+        const trail = printed['audit --limit 1000'].slice(0, 20);
+        expect((await api('GET', '/audit?limit=20')).body.items.map(({ id }) => id)).toEqual(trail.map(({ id }) => id));
+        const { client_id, client_secret } = files.afterLeak;
+        const { body } = await api('POST', '/leaks', { secrets: [client_secret] });
+        expect(body.found).toMatchObject([{ client_id, ended: true }]);
+      });
+    }
+
+    test('keeps a token good, and a revoked or ended one refused', async () => {
       underItsIssuer();
       for (const [token, status] of [
         [tokens.good, 200],
         [tokens.revoked, 401],
+        ...(lifecycle?.endedTokens ?? []).map((ended) => [ended, 401]),
       ]) {
         expect((await world.whoami(token)).status).toBe(status);
         const { body } = await world.post('/introspect', credentialOf(files.resourceServer), { token });
@@ -89,6 +114,10 @@ describe.each(RELEASES)('what %s stored', (release) => {
         const api = await backend();
         expect((await api('POST', '/merchants', { name: 'Again', target_id: 'deleted' })).status).toBe(409);
         await deleteMerchant(world.store, OPERATOR, 'half-deleted');
+        if (lifecycle) {
+          // Its last events stay until they have gone out.
+          await world.invoke('events', {});
+        }
         const traces = (await world.items()).filter((item) => JSON.stringify(item).includes('half-deleted'));
         expect(traces).toMatchObject([{ pk: 'merchant#half-deleted', name: '' }]);
       });
