@@ -10,7 +10,7 @@
 
   <groupId>tokenwell</groupId>
   <artifactId>tokenwell-spring-boot-starter</artifactId>
-  <version>0.3.0</version>
+  <version>0.4.0</version>
   <description>Gets and checks the access tokens of a Tokenwell service</description>
 
   <properties>

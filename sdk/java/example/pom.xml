@@ -16,7 +16,7 @@
     <dependency>
       <groupId>tokenwell</groupId>
       <artifactId>tokenwell-spring-boot-starter</artifactId>
-      <version>0.3.0</version>
+      <version>0.4.0</version>
     </dependency>
     <dependency>
       <groupId>org.springframework.boot</groupId>
