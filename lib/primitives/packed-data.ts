@@ -29,7 +29,9 @@ const MOST_VALUES_IN_TEXT = 245;
 function hasRandomBlock(bytes: Buffer): boolean {
   for (let start = 0; start + BLOCK <= bytes.length; start += BLOCK) {
     const seen = new Uint8Array(256);
-    bytes.subarray(start, start + BLOCK).forEach((byte) => (seen[byte] = 1));
+    for (const byte of bytes.subarray(start, start + BLOCK)) {
+      seen[byte] = 1;
+    }
     if (seen.reduce((count, each) => count + each, 0) > MOST_VALUES_IN_TEXT) {
       return true;
     }

@@ -92,7 +92,9 @@ export async function reportLeaks(
   }
 
   function doubt(some: Inquiry[], error: unknown): void {
-    some.forEach((inquiry) => (inquiry.doubt ??= { error }));
+    for (const inquiry of some) {
+      inquiry.doubt ??= { error };
+    }
   }
 
   async function traceAll(some: Inquiry[]): Promise<void> {
