@@ -1,6 +1,7 @@
 /** A backup on disk, read and written a piece at a time. */
 import { closeSync, createReadStream, fsyncSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { Refusal } from '../primitives/errors';
+import { packingDetector } from '../primitives/packed-data';
 import { inBatches } from '../primitives/streams';
 import { cannotRead, cannotUse, encodingOf } from '../primitives/text-file';
 import { whyNotWritten } from '../primitives/write-failures';
@@ -10,6 +11,7 @@ import { reserve } from './secret-file';
 import { assertOutputLanded, writeOutput } from './standard-output';
 
 const LINES_AT_ONCE = 100;
+const OPENING_BYTES = 16;
 
 export async function printBackup(lines: AsyncIterable<string>): Promise<void> {
   for await (const batch of inBatches(lines, LINES_AT_ONCE)) {
@@ -50,6 +52,10 @@ async function* linesOf(path: string): AsyncGenerator<string> {
   let decoder: InstanceType<typeof TextDecoder> | undefined;
   let rest = '';
   for await (const chunk of createReadStream(path) as AsyncIterable<Buffer>) {
+    // Only the opening is judged, since users' text further on may hold anything.
+    if (!decoder && packingDetector()(chunk.subarray(0, OPENING_BYTES))) {
+      throw new BadBackup('it is compressed. Unpack it first');
+    }
     decoder ??= new TextDecoder(encodingOf(chunk));
     const lines = (rest + decoder.decode(chunk, { stream: true })).split(/[\r\n]/);
     rest = lines.pop() ?? '';

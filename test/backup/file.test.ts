@@ -70,7 +70,7 @@ test.each([
 test.each([
   ['empty', () => '', 'not a file that tokenwell backup made'],
   ['a credentials file', () => readFileSync(from.credentialsFile), 'not a file that'],
-  ['compressed', () => gzipSync(text), 'not a file that'],
+  ['compressed', () => gzipSync(text), 'it is compressed'],
   ['one long line', () => 'a'.repeat(2048 * 1024 + 1), 'over 2048 KiB'],
   ['of a newer format', () => text.replace('"v":1', '"v":2'), 'newer format'],
   ['of newer items', () => text.replace(/"itemFormat":\d/, '"itemFormat":9'), 'newer format'],
