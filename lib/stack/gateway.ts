@@ -7,6 +7,7 @@ import {
   HttpRoute,
   HttpRouteKey,
   HttpStage,
+  type CfnApi,
   type CfnRoute,
   type CfnStage,
   LogGroupLogDestination,
@@ -43,6 +44,8 @@ export class Gateway extends Construct {
   readonly issuer: string;
   /** The API's own name where that answers, since it works whatever the state of a custom domain's DNS. */
   readonly endpoint: string;
+  /** The HTTP API's own name, even when the firewall has closed it. */
+  readonly apiEndpoint: string;
   /** Where a custom domain's DNS record must point. */
   readonly domainTarget?: string;
   private readonly stage: HttpStage;
@@ -77,9 +80,10 @@ export class Gateway extends Construct {
       acknowledge(stage, 'APIG1', 'The operator turned access logs off.');
     }
     this.stage = stage;
-    this.issuer = options.domain ? `https://${options.domain.name}` : this.api.apiEndpoint;
+    this.apiEndpoint = (this.api.node.defaultChild as CfnApi).attrApiEndpoint;
+    this.issuer = options.domain ? `https://${options.domain.name}` : this.apiEndpoint;
     this.domainTarget = domainName?.regionalDomainName;
-    this.endpoint = options.firewall ? this.issuer : this.api.apiEndpoint;
+    this.endpoint = options.firewall ? this.issuer : this.apiEndpoint;
     this.mapping = stage.node.findAll().find((each) => each instanceof CfnApiMapping);
     if (options.firewall && this.mapping) {
       const log = options.accessLogs === false ? undefined : { group, fields: ACCESS_LOG };

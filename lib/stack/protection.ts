@@ -1,6 +1,7 @@
 import { Stack, Token } from 'aws-cdk-lib';
 import type { Method } from 'aws-cdk-lib/aws-apigateway';
 import type { HttpRoute } from 'aws-cdk-lib/aws-apigatewayv2';
+import type { CfnRole } from 'aws-cdk-lib/aws-iam';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import { Construct } from 'constructs';
 import { toRule, type ProtectOptions } from '../deployment/protect-options';
@@ -28,6 +29,8 @@ interface Service {
   options: ResolvedProps;
   table: ServiceTable;
   variables: { issuer: string; audience: string; jwksUrl: string };
+  /** What the authorizers of other stacks are given, so that no prop of the service can leave them behind. */
+  forOtherStacks?: { jwksUrl: string; apiEndpoint: string };
   /** Its first authorizer guards /whoami, and the service's own alarms cover it. */
   ownApi?: Construct;
   /** In the owner's Region. It is asked for when an alarm first needs it. */
@@ -77,11 +80,21 @@ export class Protection {
   }
 
   private addAuthorizer(scope: Construct, id: string, route: Protectable): Authorizer {
+    const { options, table, variables, ownApi, forOtherStacks } = this.service;
+    const afar = scope === this.owner ? undefined : forOtherStacks;
     const authorizer = new Authorizer(scope, id, {
-      ...this.service,
+      options,
+      table,
+      variables: { ...variables, jwksUrl: afar?.jwksUrl ?? variables.jwksUrl },
       route,
-      isOwn: apiOf(route) === this.service.ownApi,
+      isOwn: apiOf(route) === ownApi,
     });
+    if (afar) {
+      // A deployed stack may import the endpoint, and CloudFormation refuses to remove an export that is in use. Naming
+      // it here keeps the export, of whichever kind the CDK makes between these two stacks.
+      const role = authorizer.bundled.role.node.defaultChild as CfnRole;
+      role.description = `Checks tokens for the Tokenwell at ${afar.apiEndpoint}`;
+    }
     if (id !== OWN_AUTHORIZER) {
       watchAuthorizer(authorizer, authorizer.bundled, this.topicFor(Stack.of(route)));
     }

@@ -107,6 +107,7 @@ export class Tokenwell extends Construct implements ITokenwell {
       options,
       table: { tableName, tableArn, region: Stack.of(this).region },
       variables: { ...variables, audience: this.audience },
+      forOtherStacks: { jwksUrl: this.jwksUrl, apiEndpoint: gateway.apiEndpoint },
       ownApi: publicApi,
       alarmTopic: () => this.alarmTopic,
     });

@@ -151,3 +151,26 @@ test('a route can be for one of apis, with the permissions that it offers in any
   expect(() => protectWith({ audience: undefined })).toThrow('audience is undefined');
   expect(() => protectWith({ audience: 'urn:orders', permissions: ['other'] })).toThrow('no permission other');
 });
+
+describe.each([
+  ['strong references', {}, undefined],
+  ['weak references', { '@aws-cdk/core:defaultCrossStackReferences': 'weak' }, undefined],
+  ['another Region', {}, 'eu-west-1'],
+])('a second stack with %s', (_, context, region = 'us-east-1') => {
+  function secondStack(props) {
+    const extend = (tokenwell, _, app) => {
+      const stack = new Stack(app, 'Api', { env: { account: ACCOUNT, region }, crossRegionReferences: true });
+      tokenwell.protect(routes(new HttpApi(stack, 'Api'), '/orders', HttpMethod.GET));
+    };
+    const env = { account: ACCOUNT, region: 'us-east-1' };
+    return synth(props, { extend, env, context }).assembly.getStackByName('Api').template;
+  }
+
+  test("takes its keys from the issuer, is not changed by the firewall, and keeps the endpoint's export", () => {
+    const { domain } = EVERY_PROP;
+    const open = secondStack({ domain });
+    expect(secondStack({ domain, firewall: true })).toEqual(open);
+    expect(JSON.stringify(open)).toContain('"TOKENWELL_JWKS_URL":"https://auth.example.com/.well-known/jwks.json"');
+    expect(JSON.stringify(open)).toMatch(/FnGetAttTokenwellGatewayApi\w+ApiEndpoint/);
+  });
+});

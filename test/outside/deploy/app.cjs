@@ -10,7 +10,7 @@ const { LogGroup } = require('aws-cdk-lib/aws-logs');
 const { Queue } = require('aws-cdk-lib/aws-sqs');
 const { doNothing, fitToEmulator, resourcesIn } = require('./gaps.cjs');
 
-const { name, build, props, withApis, onEmulator, fault } = JSON.parse(process.env.TRIAL);
+const { name, build, props, withApis, onEmulator, fault, references } = JSON.parse(process.env.TRIAL);
 const { Tokenwell } = require(`${build}/dist/lib/cdk.cjs`);
 
 /** Each takes something from the construct, to show that the run would notice. */
@@ -52,7 +52,7 @@ function addQueue(stack) {
   new CfnOutput(stack, 'QueueUrl', { value: queue.queueUrl });
 }
 
-const app = new App();
+const app = new App({ context: { '@aws-cdk/core:defaultCrossStackReferences': references } });
 const service = new Stack(app, name);
 const tokenwell = new Tokenwell(service, 'Tokenwell', { ...props, throwaway: true });
 if (withApis) {

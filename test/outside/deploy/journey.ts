@@ -5,6 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { redact } from '../../../lib/domain/credentials/redaction';
 import { askToStart, measureLatency, raiseAlarm, rotateAsScheduled } from './account';
 import { Deployment } from './deployment';
+import { firewallLater } from './firewall-later';
 import { firstDeploy } from './first-deploy';
 import { deployHardened, expectDeleted, useHardened } from './hardened';
 import { leakEvent } from './leak-event';
@@ -15,7 +16,7 @@ import { upgrade } from './upgrade';
 
 const REPORT = 'aws-report.md';
 
-const { folder, onEmulator, fault } = JSON.parse(process.argv[2]);
+const { folder, onEmulator, fault, onlyFirewall } = JSON.parse(process.argv[2]);
 const results = [];
 let isStopped = false;
 
@@ -73,6 +74,19 @@ async function runSteps() {
   });
 }
 
+/** It needs the domain, which only the emulator has, and which is free once the other deployments are gone. */
+async function runFirewallSteps() {
+  const [strong, weak] = ['Strong', 'Weak'].map((name) => new Deployment(place, `TokenwellTrial${name}`, 'eu-west-1'));
+  await step('cdk bootstrap for the domain', () => strong.cdk(['bootstrap']).then(() => undefined));
+  await firewallLater(place, strong, 'strong');
+  await firewallLater(place, weak, 'weak');
+}
+
+async function runParts() {
+  await (onlyFirewall || runSteps());
+  await (onEmulator && runFirewallSteps());
+}
+
 const region = onEmulator ? undefined : await askToStart();
 if (!onEmulator && !region) {
   console.log('Nothing was deployed.');
@@ -80,7 +94,7 @@ if (!onEmulator && !region) {
 }
 // Ctrl-C ends the step under way, and the stacks are still destroyed.
 process.on('SIGINT', () => (isStopped = true));
-const failure = await runSteps().then(
+const failure = await runParts().then(
   () => undefined,
   (error) => error,
 );

@@ -1,16 +1,19 @@
-/** The last release, from this repository's history, with today's code deployed over it. */
+/** The release before the index, from this repository's history, with today's code deployed over it. */
 import assert from 'node:assert/strict';
-import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { CLI, run, succeed } from '../../support/processes';
 import { currentKeyOf, expectSmoke } from './first-deploy';
 
 const RELEASE = { version: '0.2.0', commit: '6bf2aac' };
 
-async function buildRelease(folder) {
-  const cwd = join(folder, RELEASE.version);
+export async function buildRelease(folder, { version, commit }) {
+  const cwd = join(folder, version);
+  if (existsSync(cwd)) {
+    return cwd;
+  }
   mkdirSync(cwd);
-  await succeed('sh', ['-ec', `git archive ${RELEASE.commit} | tar -x -C "$0"`, cwd]);
+  await succeed('sh', ['-ec', `git archive ${commit} | tar -x -C "$0"`, cwd]);
   symlinkSync(resolve('node_modules'), join(cwd, 'node_modules'));
   await succeed(process.execPath, ['--import', 'tsx', 'scripts/build.ts'], { cwd });
   return cwd;
@@ -24,7 +27,7 @@ export async function upgrade({ step, folder }, service) {
     trail: await service.tokenwell('audit', '--target', 'old'),
   });
   await step(`cdk deploy of ${RELEASE.version}, and its data`, async () => {
-    await service.deploy({ build: await buildRelease(folder) });
+    await service.deploy({ build: await buildRelease(folder, RELEASE) });
     await service.tokenwell('merchants', 'create', '--name', 'Old shop', '--target', 'old', '--claim', 'plan=gold');
     file = await service.tokenwell('credentials', 'create', '--target', 'old', '--name', 'Sync', '--full-access');
     token = await service.tokenFor(file);
