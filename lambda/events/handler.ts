@@ -9,9 +9,9 @@ import { openBus } from './bus';
 const TIME_FOR_A_RUN = 45 * SECOND;
 
 export function createHandler(runtime: Runtime): () => Promise<void> {
-  const [store, publish] = [openStore(runtime), openBus(runtime)];
+  const [store, startRun] = [openStore(runtime), openBus(runtime)];
   return async () => {
-    const { published: count, problem } = await publishEvents(store, publish, store.now() + TIME_FOR_A_RUN);
+    const { published: count, problem } = await publishEvents(store, startRun(), store.now() + TIME_FOR_A_RUN);
     const error = problem === undefined ? undefined : describeError(problem);
     if (count > 0 || error) {
       runtime.log({ event: 'publish events', outcome: error ? 'error' : 'ok', count, error });

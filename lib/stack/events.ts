@@ -2,6 +2,7 @@ import { Duration, Stack } from 'aws-cdk-lib';
 import { Rule, Schedule } from 'aws-cdk-lib/aws-events';
 import { LambdaFunction } from 'aws-cdk-lib/aws-events-targets';
 import { Construct } from 'constructs';
+import { EVENT_SOURCE } from '../deployment/event-source';
 import { BundledFunction } from './bundled-function';
 import type { ResolvedProps } from './resolved-props';
 import type { Storage } from './storage';
@@ -25,11 +26,21 @@ export class Events extends Construct {
       UpdateItem: ['index'],
       DeleteItem: ['index'],
     });
-    this.bundled.allow(['events:PutEvents'], eventBus);
+    this.bundled.allow(['events:PutEvents'], eventBus, {
+      'ForAllValues:StringEquals': { 'events:source': EVENT_SOURCE },
+      // ForAllValues alone passes a request that has no source.
+      Null: { 'events:source': 'false' },
+    });
+    if (options.eventBusArn) {
+      this.bundled.allow(['events:DescribeEventBus'], eventBus);
+    }
+    // The next minute's run is the retry. Any other would overlap it, and publish events twice.
+    const noRetries = { retryAttempts: 0, maxEventAge: Duration.minutes(1) };
+    this.bundled.function.configureAsyncInvoke(noRetries);
     new Rule(this, 'EachMinute', {
       description: "Has Tokenwell's events published",
       schedule: Schedule.rate(Duration.minutes(1)),
-      targets: [new LambdaFunction(this.bundled.function)],
+      targets: [new LambdaFunction(this.bundled.function, noRetries)],
     });
   }
 }

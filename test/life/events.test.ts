@@ -8,7 +8,9 @@ import { DAY, HOUR, MINUTE, toIso } from '../../lib/primitives/time';
 import { EXPIRIES, OUTBOX } from '../../lib/store/index/pointers';
 import { auditPartition } from '../../lib/store/item-keys';
 import { updateItem } from '../../lib/store/table';
+import { startInstance } from '../support/instance';
 import { manager } from '../support/management';
+import { awsError } from '../support/proxy';
 import { openShop } from '../support/shop';
 import { describeOnBothEngines, times } from '../support/tools';
 import { OPERATOR, useWorld } from '../support/world';
@@ -16,6 +18,8 @@ import { OPERATOR, useWorld } from '../support/world';
 describeOnBothEngines('events', (engine) => {
   const world = useWorld({ engine, settings: { signingAlgorithm: 'ES256', events: true } });
   const run = () => world.invoke('events', {});
+  const runWithBus = (bus) =>
+    startInstance('events', { ...world.env(), TOKENWELL_EVENT_BUS: bus }, { now: world.now, logs: [] })({});
   const published = async () => (await run(), world.events.splice(0));
   const types = async () => (await published()).map((event) => event['detail-type']);
   const waiting = async (partition = OUTBOX) => (await world.items()).filter(({ pk }) => pk === partition);
@@ -58,6 +62,26 @@ describeOnBothEngines('events', (engine) => {
     world.secretsManager.fault = undefined;
     world.advance(10 * DAY);
     expect(await types()).toEqual(Array(12).fill('merchant.created'));
+  });
+
+  test('wait for a bus that does not exist, though PutEvents would report success', async () => {
+    await world.merchant();
+    world.secretsManager.fault = ({ operation }) =>
+      operation === 'DescribeEventBus' && awsError(400, 'ResourceNotFoundException');
+    await expect(runWithBus('not-default')).rejects.toThrow('The event bus not-default does not exist.');
+    world.secretsManager.fault = ({ operation }) => operation === 'DescribeEventBus' && 'throttle';
+    await expect(runWithBus('own')).rejects.toThrow('Throttling');
+    // The default bus is not looked for.
+    expect(world.events).toEqual([]);
+    expect(await types()).toEqual(['merchant.created']);
+  });
+
+  test('go to a bus that allows PutEvents alone, which is looked for once a run', async () => {
+    await times(12, () => world.merchant());
+    let looks = 0;
+    world.secretsManager.fault = ({ operation }) => operation === 'DescribeEventBus' && ++looks && 'deny';
+    await runWithBus('own');
+    expect([world.events.splice(0).length, looks]).toEqual([12, 1]);
   });
 
   test('that a 200 lists as failed are sent again, and no others', async () => {

@@ -7,7 +7,9 @@ import { createCredential } from '../../lib/operations/credentials/create';
 import { createMerchant } from '../../lib/operations/merchants/create';
 import { DAY } from '../../lib/primitives/time';
 import { forgetProgress } from '../../lib/store/index/progress';
+import { resolveTemplate } from '../support/cloudformation';
 import { call } from '../support/http';
+import { isAllowed } from '../support/iam';
 import { deploy } from '../support/rehearsal';
 import { ACCOUNT, resourcesOf, synth } from '../support/synth';
 
@@ -41,6 +43,27 @@ test('one unfinished report sets off an alarm', () => {
     1,
     expect.stringContaining(filter.MetricTransformations[0].MetricName),
   ]);
+});
+
+test('a run of the events function is never repeated or started late, so that runs do not overlap', () => {
+  const once = { MaximumRetryAttempts: 0, MaximumEventAgeInSeconds: 60 };
+  expect(resourcesOf(synthesized.template, 'Lambda::EventInvokeConfig')).toMatchObject([
+    { ...once, FunctionName: { Ref: expect.stringContaining('Publisher') } },
+  ]);
+  const rule = resourcesOf(synthesized.template, 'Events::Rule').find(({ id }) => id.includes('Publisher'));
+  expect(rule.Targets).toMatchObject([{ RetryPolicy: once }]);
+});
+
+test.each([
+  [['tokenwell'], true],
+  [['tokenwell', 'billing'], false],
+  [undefined, false],
+])('the events function may publish under the sources %j: %s', async (sources, allowed) => {
+  const stack = resolveTemplate(synthesized.template);
+  const { Role, Environment } = resourcesOf(stack, 'Lambda::Function').find(({ id }) => id.includes('Publisher'));
+  const context = sources && { 'events:source': sources };
+  const request = { action: 'events:PutEvents', resource: Environment.Variables.TOKENWELL_EVENT_BUS, context };
+  expect(await isAllowed(stack, Role, request)).toBe(allowed);
 });
 
 test('a report and its event go through with the grants that the template gives', async () => {
@@ -95,6 +118,11 @@ describe('an eventBus', () => {
     expect(statements.filter(({ Action }) => Action === 'events:PutEvents')).toMatchObject([
       { Resource: arnIn('us-east-1') },
     ]);
+    expect(statements).toContainEqual({
+      Effect: 'Allow',
+      Action: 'events:DescribeEventBus',
+      Resource: arnIn('us-east-1'),
+    });
   });
 
   test('must be in the same Region, with events not turned off', () => {

@@ -93,7 +93,13 @@ export function requestsOf(stack, service, { operation, input }, kmsKeys) {
     return tableRequests(stack, action, input);
   }
   if (service === 'events') {
-    return [{ action, resource: input.Entries[0].EventBusName }];
+    return input.Entries
+      ? input.Entries.map(({ EventBusName, Source }) => ({
+          action,
+          resource: EventBusName,
+          context: { 'events:source': [Source] },
+        }))
+      : [{ action, resource: input.Name }];
   }
   if (service === 'cognito-idp') {
     return [{ action, resource: arnFor('AWS::Cognito::UserPool', input.UserPoolId) }];
