@@ -1,12 +1,13 @@
 /** `tokenwell keys`. It runs here so that private keys never reach an operator's machine. */
 import { randomUUID } from 'node:crypto';
 import type { KeyReply, KeyReport } from '../../lib/deployment/key-commands';
-import { ringOf, rotatedRing } from '../../lib/domain/tokens/key-generation';
+import { rotatedRing } from '../../lib/domain/tokens/key-generation';
 import { kmsKeysOf, parseRing, serializeRing, type Key, type KeyRing } from '../../lib/domain/tokens/key-ring';
 import { DamagedData } from '../../lib/primitives/errors';
 import { toIso } from '../../lib/primitives/time';
 import {
   currentVersion,
+  despiteRaces,
   moveLabel,
   PENDING,
   promote,
@@ -14,7 +15,7 @@ import {
   writeVersion,
   type RingVersion,
 } from '../../lib/store/key-ring-secret';
-import { makeKey, mayRotateAt, proveKey, type Keeper } from './keeper';
+import { makeKey, mayRotateAt, proveKey, ringMaker, type Keeper, type MakeRing } from './keeper';
 import { deleteKeys } from './retire';
 
 /** Not AWSPENDING, which would block the schedule if this rotation were cut short. */
@@ -54,19 +55,21 @@ function readableRing({ text }: RingVersion): KeyRing | undefined {
   }
 }
 
-async function emergencyRing(keeper: Keeper, dropped: RingVersion): Promise<KeyRing> {
+async function emergencyRing(keeper: Keeper, dropped: RingVersion, makeRing: MakeRing): Promise<KeyRing> {
   const old = readableRing(dropped);
   // Keys that were spent already are named again only if they cannot be deleted now, or the list would grow for ever.
   const deleted = await deleteKeys(keeper, old?.spent ?? []).then(
     () => old?.spent ?? [],
     (): string[] => [],
   );
-  const spent = (old ? kmsKeysOf(old) : []).filter((arn) => !deleted.includes(arn));
-  const ring = ringOf(await makeKey(keeper), await makeKey(keeper), keeper.now());
+  const ring = await makeRing();
+  // The dropped ring can be this rotation's own, from a try that only seemed to fail.
+  const notSpent = [...deleted, ...kmsKeysOf(ring)];
+  const spent = (old ? kmsKeysOf(old) : []).filter((arn) => !notSpent.includes(arn));
   return { ...ring, spent: spent.length > 0 ? spent : undefined, parent: dropped.id };
 }
 
-export async function rotateNow(keeper: Keeper, { emergency }: { emergency: boolean }): Promise<KeyReply> {
+async function tryToRotate(keeper: Keeper, emergency: boolean, makeRing: MakeRing): Promise<KeyReply> {
   const { secret, now } = keeper;
   const current = await currentVersion(secret);
   if (!emergency && now() < mayRotateAt(current)) {
@@ -74,7 +77,7 @@ export async function rotateNow(keeper: Keeper, { emergency }: { emergency: bool
       refused: `The next key is too new to sign: verifiers cache keys for up to two hours, and some may not have it. Rotate after ${toIso(mayRotateAt(current))}, or use --emergency if a key has leaked.`,
     };
   }
-  const ring = await (emergency ? emergencyRing : nextRing)(keeper, current);
+  const ring = await (emergency ? emergencyRing(keeper, current, makeRing) : nextRing(keeper, current));
   await proveKey(keeper, ring.current);
   const id = randomUUID();
   await writeVersion(secret, id, ring, STAGED);
@@ -91,4 +94,9 @@ export async function rotateNow(keeper: Keeper, { emergency }: { emergency: bool
   }
   // Not read back: a read can lag, and would show the old keys.
   return report({ id, text: serializeRing(ring), publishedAt });
+}
+
+export function rotateNow(keeper: Keeper, { emergency }: { emergency: boolean }): Promise<KeyReply> {
+  const makeRing = ringMaker(keeper);
+  return despiteRaces(() => tryToRotate(keeper, emergency, makeRing));
 }

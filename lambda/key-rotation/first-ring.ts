@@ -2,13 +2,12 @@
 import type { CloudFormationCustomResourceEvent } from 'aws-lambda';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { KMS_KEYS_RESOURCE } from '../../lib/deployment/key-commands';
-import { ringOf } from '../../lib/domain/tokens/key-generation';
 import { kmsKeysOf, parseRing } from '../../lib/domain/tokens/key-ring';
 import { describeError } from '../../lib/domain/credentials/redaction';
 import { DamagedData } from '../../lib/primitives/errors';
 import { SECOND } from '../../lib/primitives/time';
 import { CURRENT, findVersion, writeVersion } from '../../lib/store/key-ring-secret';
-import { makeKey, proveKey, type Keeper } from './keeper';
+import { proveKey, ringMaker, type Keeper, type MakeRing } from './keeper';
 import { deleteKeys, deleteStrayKeys, ringsInUse } from './retire';
 
 /** Fixed, so that of two runs at once only one writes. */
@@ -18,12 +17,12 @@ const TRIES = 4;
 /** About 80 seconds. KMS refuses a policy that names a role which it has yet to hear of. */
 const TRIES_WITH_KMS = 13;
 
-async function persist(work: () => Promise<void>, maxTries = TRIES): Promise<void> {
+async function persist(work: () => Promise<void>, maxTries = TRIES, timeLeft = (): number => Infinity): Promise<void> {
   for (let tries = 1; ; tries++) {
     try {
       return await work();
     } catch (error) {
-      if (tries === maxTries || error instanceof DamagedData) {
+      if (tries === maxTries || timeLeft() <= tries * SECOND || error instanceof DamagedData) {
         throw error;
       }
       await sleep(tries * SECOND);
@@ -31,15 +30,15 @@ async function persist(work: () => Promise<void>, maxTries = TRIES): Promise<voi
   }
 }
 
-async function ensureRing(keeper: Keeper): Promise<void> {
-  const { secret, now } = keeper;
+async function ensureRing(keeper: Keeper, makeRing: MakeRing): Promise<void> {
+  const { secret } = keeper;
   const existing = await findVersion(secret);
   if (existing) {
     // A value that is not a ring fails the deploy here, and not every token later. It is left as it is.
     await proveKey(keeper, parseRing(existing.text).current);
     return;
   }
-  await writeVersion(secret, FIRST_VERSION, ringOf(await makeKey(keeper), await makeKey(keeper), now()), CURRENT);
+  await writeVersion(secret, FIRST_VERSION, await makeRing(), CURRENT);
 }
 
 /** A damaged ring must not keep its stack from being deleted. */
@@ -50,11 +49,11 @@ function unlessDamaged(error: unknown): void {
 }
 
 /** A ring that is retained keeps its keys. */
-async function actOn(keeper: Keeper, event: CloudFormationCustomResourceEvent): Promise<void> {
+async function actOn(keeper: Keeper, event: CloudFormationCustomResourceEvent, makeRing: MakeRing): Promise<void> {
   const isSweep = event.ResourceType === KMS_KEYS_RESOURCE;
   const isThrowaway = event.ResourceProperties?.Throwaway === 'true';
   if (event.RequestType !== 'Delete') {
-    return isSweep ? undefined : ensureRing(keeper);
+    return isSweep ? undefined : ensureRing(keeper, makeRing);
   }
   if (isSweep) {
     // It is the last chance to find them. The function has already stopped making keys there, or is about to go.
@@ -91,7 +90,12 @@ export async function handleResource(
 ): Promise<string | undefined> {
   // A role made moments ago may not work everywhere yet.
   const maxTries = keeper.kmsPolicy ? TRIES_WITH_KMS : TRIES;
-  const failure = await persist(() => actOn(keeper, event), maxTries).then(() => undefined, describeError);
+  const makeRing = ringMaker(keeper);
+  const timeLeft = (): number => keeper.until - keeper.now();
+  const failure = await persist(() => actOn(keeper, event, makeRing), maxTries, timeLeft).then(
+    () => undefined,
+    describeError,
+  );
   await persist(() => answer(event, failure));
   return failure;
 }

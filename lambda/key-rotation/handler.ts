@@ -1,8 +1,8 @@
 import type { CloudFormationCustomResourceEvent, SecretsManagerRotationEvent } from 'aws-lambda';
-import type { KeyCommand, KeyReply } from '../../lib/deployment/key-commands';
+import { KEY_FUNCTION_SECONDS, type KeyCommand, type KeyReply } from '../../lib/deployment/key-commands';
 import { describeError } from '../../lib/domain/credentials/redaction';
 import { lazy } from '../../lib/primitives/lazy';
-import { DAY } from '../../lib/primitives/time';
+import { DAY, SECOND } from '../../lib/primitives/time';
 import { currentVersion } from '../../lib/store/key-ring-secret';
 import { openRingSecret, PATIENT } from '../shared/aws';
 import { kmsClient } from '../shared/kms';
@@ -14,9 +14,12 @@ import { runStep } from './scheduled';
 
 type Event = SecretsManagerRotationEvent | CloudFormationCustomResourceEvent | KeyCommand;
 
+/** The rest is for writing the ring, or for every try at answering CloudFormation. */
+const TIME_FOR_WAITING = (KEY_FUNCTION_SECONDS - 30) * SECOND;
+
 export function createHandler(runtime: Runtime): (event: Event) => Promise<KeyReply | undefined> {
   const { now, log } = runtime;
-  const keeper = {
+  const tools = {
     secret: openRingSecret(runtime, PATIENT),
     algorithm: readSettings(runtime).signingAlgorithm,
     kmsPolicy: optionalVariable(runtime, 'kmsKeyPolicy'),
@@ -25,6 +28,7 @@ export function createHandler(runtime: Runtime): (event: Event) => Promise<KeyRe
   };
 
   async function dispatch(event: Event): Promise<KeyReply | undefined> {
+    const keeper = { ...tools, until: now() + TIME_FOR_WAITING };
     if ('Step' in event) {
       log({ event: event.Step, outcome: await runStep(keeper, event) });
     } else if ('RequestType' in event) {

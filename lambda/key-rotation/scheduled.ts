@@ -3,6 +3,7 @@ import type { SecretsManagerRotationEvent } from 'aws-lambda';
 import { parseRing } from '../../lib/domain/tokens/key-ring';
 import {
   currentVersion,
+  despiteRaces,
   findVersion,
   moveLabel,
   PENDING,
@@ -39,9 +40,24 @@ const createSecret: Step = async (keeper, id) => {
 /** Secrets Manager also runs this step alone when the schedule is made, with no ring of ours pending. */
 const testSecret: Step = async (keeper, id) => {
   const { secret } = keeper;
+  const current = await currentVersion(secret);
   const pending = await findVersion(secret, id);
-  const ring = parseRing((pending?.text ? pending : await currentVersion(secret)).text);
-  await Promise.all([ring.current, ring.next].map((key) => proveKey(keeper, key)));
+  const tested = pending?.text ? pending : current;
+  const ring = parseRing(tested.text);
+  // An emergency rotation, before this step or during it, deletes the keys of a ring that will now never be used.
+  if (tested.id !== current.id && ring.parent !== current.id) {
+    return 'superseded';
+  }
+  try {
+    for (const key of [ring.current, ring.next]) {
+      await proveKey(keeper, key);
+    }
+  } catch (error) {
+    if ([current.id, id].includes((await currentVersion(secret)).id)) {
+      throw error;
+    }
+    return 'superseded';
+  }
   return 'ok';
 };
 
@@ -77,4 +93,4 @@ const STEPS: Record<SecretsManagerRotationEvent['Step'], Step> = {
 };
 
 export const runStep = (keeper: Keeper, { Step, ClientRequestToken }: SecretsManagerRotationEvent): Promise<string> =>
-  STEPS[Step](keeper, ClientRequestToken);
+  despiteRaces(() => STEPS[Step](keeper, ClientRequestToken));

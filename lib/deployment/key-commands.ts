@@ -12,3 +12,6 @@ export type KeyCommand = { command: 'list' | 'check' } | { command: 'rotate'; em
 export type KeyReply = KeyReport | { refused: string };
 
 export const KMS_KEYS_RESOURCE = 'Custom::TokenwellKmsKeys';
+
+/** The key function's timeout. */
+export const KEY_FUNCTION_SECONDS = 120;

@@ -4,7 +4,7 @@ import { LambdaFunction } from 'aws-cdk-lib/aws-events-targets';
 import { CfnPermission } from 'aws-cdk-lib/aws-lambda';
 import { CfnRotationSchedule, CfnSecret } from 'aws-cdk-lib/aws-secretsmanager';
 import { Construct } from 'constructs';
-import type { KeyCommand } from '../deployment/key-commands';
+import { KEY_FUNCTION_SECONDS, type KeyCommand } from '../deployment/key-commands';
 import { BundledFunction } from './bundled-function';
 import { KmsKeys } from './kms-keys';
 import type { ResolvedProps } from './resolved-props';
@@ -30,7 +30,7 @@ export class KeyRing extends Construct {
       name: 'key-rotation',
       options,
       variables: { keyRing: this.secretArn },
-      timeoutSeconds: 120,
+      timeoutSeconds: KEY_FUNCTION_SECONDS,
     });
     const actions = ['DescribeSecret', 'GetSecretValue', 'PutSecretValue', 'UpdateSecretVersionStage'];
     this.rotation.allow(

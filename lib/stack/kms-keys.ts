@@ -50,8 +50,7 @@ export class KmsKeys extends Construct {
     const Statement = [
       // As on any new key, so that the account's administrators are never locked out.
       allow(`arn:${stack.partition}:iam::${stack.account}:root`, ['*']),
-      // KMS refuses a policy that its maker could not change.
-      allow(this.keeper.role.roleArn, ['DescribeKey', 'GetPublicKey', 'Sign', 'ScheduleKeyDeletion', 'PutKeyPolicy']),
+      allow(this.keeper.role.roleArn, ['DescribeKey', 'GetPublicKey', 'Sign', 'ScheduleKeyDeletion']),
       allow(signer.role.roleArn, ['Sign']),
       // The first statement would let any role with `kms:*` forge a token.
       {

@@ -106,3 +106,18 @@ export async function promote(
     }
   }
 }
+
+const TRIES_IN_A_RACE = 3;
+
+/** Starts the work again if another rotation has moved a label since the work read it. */
+export async function despiteRaces<T>(work: () => Promise<T>): Promise<T> {
+  for (let tries = 1; ; tries++) {
+    try {
+      return await work();
+    } catch (error) {
+      if (tries === TRIES_IN_A_RACE || !isNamed(error, 'InvalidParameterException')) {
+        throw error;
+      }
+    }
+  }
+}

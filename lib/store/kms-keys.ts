@@ -15,6 +15,7 @@ import type { Key } from '../domain/tokens/key-ring';
 import type { SigningAlgorithm } from '../domain/tokens/protocol';
 import { isNamed } from '../primitives/errors';
 import { mapInBatches } from '../primitives/streams';
+import { SECOND, type Clock } from '../primitives/time';
 
 const KINDS = {
   RS256: { spec: 'RSA_2048', signing: 'RSASSA_PKCS1_V1_5_SHA_256' },
@@ -46,37 +47,54 @@ export async function signInKms(
   return `${input}.${alg === 'ES256' ? derToJose(signature, alg) : signature.toString('base64url')}`;
 }
 
-/** KMS is eventually consistent, so a key that was made a moment ago may not answer yet. */
-export async function whenReady<T>(call: () => Promise<T>): Promise<T> {
-  for (let tries = 1; ; tries++) {
+/** Until when a new key is waited for. */
+export interface Patience {
+  now: Clock;
+  until: number;
+}
+
+const LONGEST_PAUSE = 2 * SECOND;
+
+/** KMS is eventually consistent, so a new key may not answer for seconds, or even minutes. */
+export async function whenReady<T>(arn: string, { now, until }: Patience, call: () => Promise<T>): Promise<T> {
+  for (let pause = 200; ; pause = Math.min(2 * pause, LONGEST_PAUSE)) {
     try {
       return await call();
     } catch (error) {
-      const mayPass = ['NotFoundException', 'KMSInvalidStateException'].some((name) => isNamed(error, name));
-      if (!mayPass || tries === 5) {
+      const refusal = ['NotFoundException', 'KMSInvalidStateException'].find((name) => isNamed(error, name));
+      if (!refusal) {
         throw error;
       }
-      await sleep(100 * 2 ** tries);
+      if (now() + pause >= until) {
+        throw new Error(`KMS still answered ${refusal} for ${arn} when the time ran out.`, { cause: error });
+      }
+      await sleep(pause);
     }
   }
 }
 
+/** Returns the key's ARN. */
 export async function createKmsKey(
   client: KMSClient,
   alg: SigningAlgorithm,
   { description, policy }: { description: string; policy: string },
-): Promise<{ arn: string; publicKey: KeyObject }> {
+): Promise<string> {
   const { KeyMetadata } = await client.send(
     new CreateKeyCommand({
       KeySpec: KINDS[alg].spec,
       KeyUsage: 'SIGN_VERIFY',
       Description: description,
       Policy: policy,
+      // The check refuses a policy that its maker could not change. Ours leaves that to the account's administrators.
+      BypassPolicyLockoutSafetyCheck: true,
     }),
   );
-  const arn = KeyMetadata?.Arn ?? '';
-  const { PublicKey = [] } = await whenReady(() => client.send(new GetPublicKeyCommand({ KeyId: arn })));
-  return { arn, publicKey: createPublicKey({ key: Buffer.from(PublicKey), format: 'der', type: 'spki' }) };
+  return KeyMetadata?.Arn ?? '';
+}
+
+export async function publicKeyOf(client: KMSClient, arn: string, patience: Patience): Promise<KeyObject> {
+  const { PublicKey = [] } = await whenReady(arn, patience, () => client.send(new GetPublicKeyCommand({ KeyId: arn })));
+  return createPublicKey({ key: Buffer.from(PublicKey), format: 'der', type: 'spki' });
 }
 
 export interface KmsKey {

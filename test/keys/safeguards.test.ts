@@ -48,7 +48,7 @@ test('a scheduled rotation that an emergency has called off writes no ring', asy
   expect(() => beginRotation(versions())).not.toThrow();
 });
 
-test('a rotation that an emergency overtakes at its last call fails, and undoes nothing', async () => {
+test('a rotation that an emergency overtakes at its last call is refused, and undoes nothing', async () => {
   const lastCall = faultFor(1, true, makesCurrent);
   let emergencyRing;
   world.secretsManager.fault = async (call) => {
@@ -57,7 +57,7 @@ test('a rotation that an emergency overtakes at its last call fails, and undoes 
       emergencyRing = world.ring().value;
     }
   };
-  await expect(rotateNow()).rejects.toThrow();
+  expect((await rotateNow()).refused).toMatch('too new');
   expect(world.ring().value).toBe(emergencyRing);
 });
 

@@ -62,7 +62,7 @@ describe('who may use a key', () => {
   test.each([
     ['Sign', 'key-rotation token'],
     ['ScheduleKeyDeletion', 'key-rotation'],
-    ['PutKeyPolicy', 'key-rotation'],
+    ['PutKeyPolicy', ''],
     ['TagResource', ''],
     ['CreateGrant', ''],
     ['DisableKey', ''],

@@ -35,7 +35,7 @@ const SPECS = {
 export async function startKms(now = Date.now) {
   const keys = new Map();
   // The reference allows either error for a signature with a key that is pending deletion.
-  const settings = { refusal: 'KMSInvalidStateException' };
+  const settings = { refusal: 'KMSInvalidStateException', lag: 0 };
   const refuse = (__type) => ({ __type, message: __type });
   const metadataOf = ({ Arn, Description, KeyState, CreationDate }) => ({
     KeyMetadata: { Arn, Description, KeyState, CreationDate },
@@ -49,6 +49,10 @@ export async function startKms(now = Date.now) {
     CreateKey(input) {
       if (!SPECS[input.KeySpec] || input.KeyUsage !== 'SIGN_VERIFY') {
         return refuse('UnsupportedOperationException');
+      }
+      const wouldLockOut = input.Policy && !input.Policy.includes('kms:PutKeyPolicy');
+      if (wouldLockOut && !input.BypassPolicyLockoutSafetyCheck) {
+        return refuse('MalformedPolicyDocumentException');
       }
       const pair = SPECS[input.KeySpec].make();
       const Arn = `arn:aws:kms:us-east-1:111111111111:key/${randomUUID()}`;
@@ -83,8 +87,9 @@ export async function startKms(now = Date.now) {
   const server = createServer(async (request, response) => {
     const input = JSON.parse(String(await readAtMost(request, Infinity)));
     const key = keys.get(input.KeyId);
+    const isShown = key && (!settings.lag || now() >= key.CreationDate * 1000 + settings.lag);
     const answer =
-      input.KeyId && !key
+      input.KeyId && !isShown
         ? refuse('NotFoundException')
         : operations[request.headers['x-amz-target'].split('.')[1]](input, key);
     sendJson(response, answer.__type ? 400 : 200, answer);
