@@ -42,7 +42,8 @@ export function openBus(runtime: Runtime): () => Publish {
   return () => {
     let found: Promise<void> | undefined;
     return async (events) => {
-      await (found ??= assertExists(client, EventBusName));
+      found ??= assertExists(client, EventBusName);
+      await found;
       return put(events);
     };
   };

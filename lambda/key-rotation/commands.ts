@@ -69,7 +69,11 @@ async function emergencyRing(keeper: Keeper, dropped: RingVersion, makeRing: Mak
   return { ...ring, spent: spent.length > 0 ? spent : undefined, parent: dropped.id };
 }
 
-async function tryToRotate(keeper: Keeper, emergency: boolean, makeRing: MakeRing): Promise<KeyReply> {
+async function tryToRotate(
+  keeper: Keeper,
+  { emergency }: { emergency: boolean },
+  makeRing: MakeRing,
+): Promise<KeyReply> {
   const { secret, now } = keeper;
   const current = await currentVersion(secret);
   if (!emergency && now() < mayRotateAt(current)) {
@@ -98,5 +102,5 @@ async function tryToRotate(keeper: Keeper, emergency: boolean, makeRing: MakeRin
 
 export function rotateNow(keeper: Keeper, { emergency }: { emergency: boolean }): Promise<KeyReply> {
   const makeRing = ringMaker(keeper);
-  return despiteRaces(() => tryToRotate(keeper, emergency, makeRing));
+  return despiteRaces(() => tryToRotate(keeper, { emergency }, makeRing));
 }
