@@ -5,6 +5,7 @@ import { codeBlocks } from '../support/markdown';
 import { run, startDev, succeed } from '../support/processes';
 import { scratch } from '../support/tools';
 import { visitor } from '../support/visitor';
+import { installedPackages, lockedPackages } from './installed';
 import { followTutorial } from './tutorial';
 
 const INSTALL_TIME = 300_000;
@@ -26,6 +27,10 @@ beforeAll(async () => {
   dev = await startDev({ command: ['npx', '--no', 'tokenwell'], cwd, env: { npm_config_local_prefix: cwd } });
 }, INSTALL_TIME);
 afterAll(() => dev?.stop());
+
+test('the install has the locked version of every package', () => {
+  expect(installedPackages(cwd)).toEqual(lockedPackages());
+});
 
 test('npx tokenwell dev serves tokens and the console, with no CDK installed', async () => {
   expect(readdirSync(join(cwd, 'node_modules'))).not.toContain('aws-cdk-lib');
@@ -49,7 +54,7 @@ test.each([
     export const unsafe = () => createVerifier({ issuer });`,
   );
   await succeed(process.execPath, [TSC, '--strict', '--module', 'node16', '--types', 'node', `use.${source}`], { cwd });
-  const [sdk, away] = [join(cwd, 'node_modules/@aws-sdk'), join(cwd, 'away')];
+  const [sdk, away] = [join(cwd, 'node_modules/tokenwell/node_modules/@aws-sdk'), join(cwd, 'away')];
   renameSync(sdk, away);
   // As on Lambda, require() must not need to load an ES module.
   const args = ['--no-experimental-require-module', `use.${built}`, dev.url, dev.credentialsFile];
