@@ -47,6 +47,12 @@ async function compileAgainst(reports) {
   return stdout;
 }
 
+/** 0.3.0 wrongly lost the address of the last use at some updates. */
+const withAddressKept = (shapes) =>
+  JSON.parse(JSON.stringify(shapes), (name, type) =>
+    name === 'last_used_from' && type === 'null' ? expect.stringMatching(/^(null|string)$/) : type,
+  );
+
 const todaysFlags = lazy(() => readFlags(CLI));
 const todaysResults = lazy(() => callEveryLibrary('.'));
 const todaysShapes = lazy(async () => {
@@ -78,7 +84,7 @@ describe.each(RELEASES)('what %s offered', (release) => {
     for (const [command, names] of Object.entries(flags)) {
       expect({ command, names: today[command] }).toEqual({ command, names: expect.arrayContaining(names) });
     }
-    expect(await todaysShapes()).toMatchObject(shapes);
+    expect(await todaysShapes()).toMatchObject(withAddressKept(shapes));
   }, 240_000);
 
   if (existsSync(releaseFile(release, 'libraries.json'))) {
