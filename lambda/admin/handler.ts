@@ -1,5 +1,6 @@
 import type { APIGatewayProxyEventV2, APIGatewayProxyStructuredResultV2 } from 'aws-lambda';
 import { describeError } from '../../lib/domain/credentials/redaction';
+import { UnfinishedReport } from '../../lib/operations/credentials/leaks';
 import { readRequest } from '../shared/request';
 import { millisecondsSince, type LogLine, type Runtime } from '../shared/runtime';
 import { ApiError, errorAnswer, toApiError } from './errors';
@@ -20,7 +21,8 @@ export function createHandler(
       if (!refusal) {
         line.error = describeError(error);
       }
-      return errorAnswer(refusal ?? new ApiError(500, 'Something went wrong on our side. Try again.'));
+      const cause = error instanceof UnfinishedReport ? error.message : 'Something went wrong on our side. Try again.';
+      return errorAnswer(refusal ?? new ApiError(500, cause));
     });
     runtime.log({ ...line, status: answer.status, durationMs: millisecondsSince(started) });
     return {

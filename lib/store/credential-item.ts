@@ -3,6 +3,8 @@ import { hasClaims, type Claims } from '../domain/tokens/claims';
 import { ASSERTION_MODES, type Credential, type Secret } from '../domain/credentials/credential';
 import type { Diagnostics } from '../domain/credentials/diagnostics';
 import { MANAGEMENT } from '../domain/credentials/holders';
+import { looksOurs } from '../domain/import/foreign-values';
+import { isRecord } from '../primitives/json';
 import { Fields } from '../primitives/stored-fields';
 import { decodeProofs, encodeProofs } from './assertion-proofs';
 import { commit, type Change } from './changes';
@@ -64,7 +66,19 @@ export const encodeCredential = (credential: Credential): Item => ({
   tokens: 0,
 });
 
-export const credentialFields = (item: Item): Fields => Fields.ofVersion(FORMAT, item, 'credential');
+/** From format 4 on, a credential repeats its format among its secrets, where a rollback to 0.3.0 cannot lower it. */
+export function storedFormat({ v, secrets }: Item): unknown {
+  const repeated = isRecord(secrets) ? secrets.v : undefined;
+  return typeof repeated === 'number' && typeof v === 'number' ? Math.max(v, repeated) : v;
+}
+
+export function credentialFields(item: Item): Fields {
+  const clientId = String(item.pk).slice(PARTITIONS.client.length);
+  // An imported ID could be a secret from the wrong column, so only our own is named.
+  const what = looksOurs(clientId) ? `credential ${clientId}` : 'credential';
+  const v = storedFormat(item);
+  return Fields.ofVersion(FORMAT, v === item.v ? item : { ...item, v }, what);
+}
 
 function decodeSecrets(map: Fields): Secret[] {
   const secrets = map.names().map((hash): Secret => {

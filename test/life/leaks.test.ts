@@ -7,6 +7,7 @@ import { rotateSecret } from '../../lib/operations/credentials/secrets';
 import { updateCredential } from '../../lib/operations/credentials/update';
 import { setSuspended, updateMerchant } from '../../lib/operations/merchants/update';
 import { DAY } from '../../lib/primitives/time';
+import { putItems } from '../../lib/store/backup/table-access';
 import { credentialKey, merchantKey } from '../../lib/store/item-keys';
 import { forgetProgress } from '../../lib/store/index/progress';
 import { deletePointers, holdersOf } from '../../lib/store/index/pointers';
@@ -131,8 +132,11 @@ describeOnBothEngines('a leak', (engine) => {
     expect(await getItem(world.store, { pk, sk })).toMatchObject(edits);
     expect((await reportOpenly([{ token: harmed.clientSecret }])).status).toBe(500);
     expect(lastLog()).toMatchObject({ outcome: 'unfinished' });
+    expect((await api('POST', '/leaks', { secrets: [harmed.clientSecret] })).body.message).toContain(
+      'could not be judged',
+    );
 
-    await updateItem(world.store, { pk, sk }, whole);
+    await putItems(world.store, [{ pk, sk, ...whole }]);
     expect(await report([harmed.clientSecret, unknownSecret()])).toMatchObject({ found: [{}], unknown: 1 });
     expect(await statusOf(harmed)).toBe(400);
   });

@@ -28,6 +28,11 @@ test('0.3.0 goes on refusing a credential that repeats its format among its secr
   const create = async (name) =>
     credentialOf(await command(`credentials create --target demo --name ${name} --full-access`));
   const [unmarked, marked] = [await create('Unmarked'), await create('Marked')];
+  const backup = join(scratch(), 'backup.jsonl');
+  await command(`backup --out ${backup}`);
+  await command(`credentials update ${marked.clientId} --claim stands=for-a-newer-setting`);
+  const { lastChange } = await getItem(store, credentialKey(marked.clientId));
+  await updateItem(store, { pk: 'audit#demo', sk: lastChange }, { v: 4 });
   await updateItem(store, credentialKey(unmarked.clientId), { v: 4 });
   await updateItem(store, credentialKey(marked.clientId), { v: 4, 'secrets.v': 4 });
   const statusOf = async (each) => (await call(`${dev.url}/token`, { method: 'POST', body: formOf(each) })).status;
@@ -40,4 +45,8 @@ test('0.3.0 goes on refusing a credential that repeats its format among its secr
   expect([item.suspended, isNewer(item)]).toEqual([true, true]);
   await command('merchants resume demo');
   expect(await statusOf(marked)).toBe(500);
+
+  // It takes the item for a damaged one, and the record that it cannot read for a revocation.
+  await command(`restore ${backup}`);
+  expect(await statusOf(marked)).toBe(401);
 });

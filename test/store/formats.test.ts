@@ -175,6 +175,7 @@ test.each([
   ['pointer', { pk: EXPIRIES, sk: '000000000' }, (store) => collect(expiriesUntil(store, 0))],
   ['progress of the index', { pk: 'index#progress', sk: '-' }, readProgress],
   ['credential', undefined, async () => decodeCredential({ v: 4 })],
+  ['credential', undefined, async () => decodeCredential({ v: 1, secrets: { v: 4 } })],
   ['audit record', undefined, async () => decodeAuditEntry({ v: 4 })],
   ['audit record', undefined, (store) => isTrueRecord(store, { v: 4 })],
   ['audit record', { pk: 'audit#future', sk: 'a' }, (store, { pk }) => isTrueRecord(store, { v: 2, pk, follows: 'a' })],

@@ -3,8 +3,7 @@ import { PARTITIONS } from '../../deployment/table-schema';
 import type { Credential } from '../../domain/credentials/credential';
 import type { Merchant } from '../../domain/merchants/merchant';
 import { DamagedData } from '../../primitives/errors';
-import { isRecord } from '../../primitives/json';
-import { decodeWithDiagnostics, encodeSecrets, encodeSettings } from '../credential-item';
+import { decodeWithDiagnostics, encodeSecrets, encodeSettings, storedFormat } from '../credential-item';
 import { FORMAT, merchantKey } from '../item-keys';
 import { decodeMerchant, merchantEdits } from '../merchant-item';
 import type { Edits, Item } from '../table';
@@ -26,9 +25,8 @@ export const isCredentialItem = ({ pk }: Item): boolean => String(pk).startsWith
 
 /** A later release wrote it. It is not damaged, and nothing here may replace it. */
 export function isNewer(item: Item | undefined): boolean {
-  // From format 4 on, a credential repeats its format among its secrets, where a rollback to 0.3.0 cannot lower it.
-  const formats = [item?.v, isRecord(item?.secrets) ? item.secrets.v : undefined];
-  return formats.some((format) => typeof format === 'number' && format > FORMAT);
+  const format = item && storedFormat(item);
+  return typeof format === 'number' && format > FORMAT;
 }
 
 /** Nothing, if the item is missing or damaged. */
