@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { cutShort } from '../../lib/cli/cut-short';
 import { EFFECTS } from '../../lib/cli/effects';
 import { DataFolder } from '../../lib/local/data-folder';
+import { DamagedData } from '../../lib/primitives/errors';
 import { CLI, startDev } from '../support/processes';
 import { describeIf, scratch } from '../support/tools';
 
@@ -62,3 +63,12 @@ test.each([
   const { message } = await cutShort(new Error('socket hang up'), { stack: 'Tokenwell' }, EFFECTS[path]);
   expect(message).toMatch(new RegExp(`socket hang up\\. .*${advice}`));
 });
+
+test.each(['merchants update', 'credentials rotate', 'credentials get'])(
+  '%s advises no repeat after damaged data',
+  async (path) => {
+    const { message } = await cutShort(new DamagedData('It has format 9.'), { stack: 'Tokenwell' }, EFFECTS[path]);
+    expect(message).toMatch(/format 9\. .*Upgrade.*restore/);
+    expect(message).not.toContain('repeat');
+  },
+);
