@@ -16,6 +16,8 @@ describe.each([
     words(`System.Security.SecureString "System.Security.SecureString" System.Byte[] System.Management.Automation.PSCredential
       System.Collections.Generic.List\`1[System.String] Microsoft.Azure.Commands.KeyVault.Models.PSKeyVaultSecret
       javax.crypto.spec.SecretKeySpec com.example.auth.ClientSecret@1b6d3586 [Ljava.lang.String;@1b6d3586 [B@1b6d3586
+      Duende.IdentityServer.Models.Secret IdentityServer4.EntityFramework.Entities.ClientSecret
+      MyCompany.Auth.Models.ClientSecret Acme.Client+ApiKey com.acme.ClientSecret Acme.Models.Client
       #<Doorkeeper::Secret:0x000055d0> My::Secret=HASH(0x55d0c8a4) Optional[${TAIL}] b'${TAIL}'`),
   ],
   [
@@ -25,6 +27,7 @@ describe.each([
         $balloon$v=1$ {bcrypt}$2a$10$ {SSHA} {SHA-256} {MD5} {CRYPT} {pbkdf2@SpringSecurity_v5_8} pbkdf2_sha256$600000$
         bcrypt_sha256$$2b$ argon2$argon2id$ sha1$salt$ pbkdf2:sha256:600000$ scrypt:32768:8:1$ sha256: SCRAM-SHA-256$4096:
         AQAAAAIAAYagAAAAE`),
+      ...[`1000:${HEX}:${HEX}`, `10000.${TAIL}=.${TAIL}=`],
       ...[`md5${HEX}`, `*${HEX.toUpperCase()}01234567`, `{"value":"${TAIL}","salt":"a"}`],
     ],
   ],
@@ -41,6 +44,8 @@ describe.each([
       https://example.vault.azure.net/secrets/orders @Microsoft.KeyVault(VaultName=a;SecretName=b) vault:secret/orders#key
       projects/shop/secrets/orders/versions/1 secret/data/orders#secret /run/secrets/orders_client_secret env:ORDERS_SECRET
       C:\\secrets\\orders.txt process.env.ORDERS_CLIENT_SECRET os.environ['ORDERS_SECRET'] ENV['ORDERS_SECRET']
+      /myapp/prod/client_secret /acme/oauth/client-secret prod/billing/client-secret secretKeyRef:client-secret
+      /MyApp/Prod/ClientSecret prod/billing/api-key /acme/prod/billing secretKeyRef:billing-oauth
       secrets.ORDERS_CLIENT_SECRET var.orders_client_secret #{Orders.ClientSecret} %(orders_secret)s %env(ORDERS)%`),
   ],
   ['marked with {noop}', startingWith('{noop}')],
@@ -56,11 +61,13 @@ test.each([
   ...['Correct.Horse.Battery.Staple', HEX],
 ])('a real secret passes: %s', (secret) => expect(check({ secret }).credential.secrets).toHaveLength(1));
 
-test('so do random ones, in base64 or of any printable characters', () => {
+test('so do random ones, in base64, with dots and tildes, or of any printable characters', () => {
   const seeds = Array.from({ length: 5000 }, (_, seed) => createHash('sha256').update(String(seed)).digest());
   const secrets = seeds.flatMap((bytes) => [
     bytes.toString('base64'),
     bytes.toString('base64url'),
+    bytes.toString('base64', 0, 18),
+    bytes.toString('base64url', 0, 30).replaceAll('A', '.').replaceAll('B', '~'),
     String.fromCharCode(...bytes.map((byte) => 33 + (byte % 94))),
   ]);
   expect(secrets.filter(nonSecretKind)).toEqual([]);
