@@ -32,7 +32,7 @@ export async function searchStream(stream: AsyncIterable<Buffer>, { secrets, exa
   for await (const bytes of stream) {
     size += bytes.length;
     isPacked ||= looksPacked(bytes);
-    // Secrets are ASCII, so every encoding reads alike once its zero bytes and its byte-order mark are gone.
+    // Secrets are ASCII, so UTF-16 and UTF-32 read like UTF-8 once their zero bytes and byte-order mark are gone.
     const text = bytes.toString('latin1').replaceAll('\0', '');
     const window = overlap + text;
     add(findSecrets(window));

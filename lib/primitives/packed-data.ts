@@ -1,4 +1,6 @@
 /** Tells compressed or encrypted data, in which a search for text finds nothing. */
+import { inflateSync } from 'node:zlib';
+import { BASE64_LAYERS, decodeBase64Runs } from './base64-runs';
 
 const hex = (digits: string): Buffer => Buffer.from(digits, 'hex');
 
@@ -17,10 +19,10 @@ const SIGNATURES = Object.values({
   gitPack: hex('5041434b00000002'),
   gitBinaryPatch: Buffer.from('\nGIT binary patch\n'),
 });
-/** gzip in base64, once or twice, as in a Helm release. */
-const ENCODED_GZIP = /(H4sI[AC]|SDRzSU[EFM])[A-Za-z0-9+/]{40}/;
-/** How zlib and LZMA begin. These are too short to mean anything further on. */
-const OPENINGS = /^(7801|789c|78da|5d00008000)/;
+/** In much base64, three bytes turn up by chance. So gzip is known there by its usual flags too. */
+const SIGNATURES_IN_BASE64 = [...SIGNATURES.filter(({ length }) => length > 3), hex('1f8b0800'), hex('1f8b0808')];
+/** How zlib, LZMA and compress begin. These are too short to mean anything further on. */
+const OPENINGS = /^(7801|789c|78da|5d00008000|1f9d90)/;
 
 const BLOCK = 1024;
 /** A block of random bytes has about 251 values. Text has fewer, even Chinese in UTF-16. */
@@ -39,6 +41,37 @@ function hasRandomBlock(bytes: Buffer): boolean {
   return false;
 }
 
+const opensPacked = (bytes: Buffer): boolean => OPENINGS.test(bytes.toString('hex', 0, 5));
+
+/** Some of many random tokens open as zlib does. A run that is longer than a token may be cut, and cannot be tried. */
+function isMoreThanChance(run: string): boolean {
+  if (!run.startsWith('x') || run.length > BLOCK / 2) {
+    return true;
+  }
+  try {
+    return inflateSync(Buffer.from(run, 'latin1')).length > 0;
+  } catch {
+    return false;
+  }
+}
+
+/** As in a Kubernetes Secret or a Helm release. Random blocks say nothing here, since keys and pictures have them. */
+function hasPackedBase64(bytes: Buffer): boolean {
+  let layer = bytes.toString('latin1');
+  for (let depth = 0; depth < BASE64_LAYERS; depth++) {
+    const runs = decodeBase64Runs([layer.replaceAll('\0', '')]);
+    layer = runs.join('.');
+    const decoded = Buffer.from(layer, 'latin1');
+    if (
+      SIGNATURES_IN_BASE64.some((signature) => decoded.includes(signature)) ||
+      runs.some((run) => opensPacked(Buffer.from(run.slice(0, 5), 'latin1')) && isMoreThanChance(run))
+    ) {
+      return true;
+    }
+  }
+  return false;
+}
+
 /** Give the function a stream's pieces in order. */
 export function packingDetector(): (piece: Buffer) => boolean {
   let before: Buffer = Buffer.alloc(0);
@@ -47,9 +80,9 @@ export function packingDetector(): (piece: Buffer) => boolean {
     const isStart = before.length < BLOCK;
     before = bytes.subarray(-BLOCK);
     return (
-      (isStart && OPENINGS.test(bytes.toString('hex', 0, 5))) ||
+      (isStart && opensPacked(bytes)) ||
       SIGNATURES.some((signature) => bytes.includes(signature)) ||
-      ENCODED_GZIP.test(bytes.toString('latin1')) ||
+      hasPackedBase64(bytes) ||
       hasRandomBlock(bytes)
     );
   };

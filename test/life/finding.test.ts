@@ -25,6 +25,10 @@ describe.each(['tws', 'a1', 'a23456789012'])('a secret that starts with %s', (pr
     ['in base64 that is wrapped', btoa(`???>>>${secret}`).replace(/.{20}/g, '$&\r\n    ')],
     ['in base64 that is wrapped in a diff', btoa(secret).replace(/.{20}/g, '$&\n+  ')],
     ['in base64 that is wrapped in JSON', JSON.stringify(btoa(secret).replace(/.{20}/g, '$&\n'))],
+    ['in base64 whose line breaks became spaces', `my key ${btoa(secret).replace(/.{20}/g, '$& ')}`],
+    ['in a quoted-printable mail', `key=3D${secret.replace(/.{20}/g, '$&=\r\n').replace('_', '=5F')}`],
+    ['in a reply to such a mail', secret.replace(/.{20}/g, '$&=\n> ')],
+    ['in base64 in such a mail', btoa(secret).replace(/.{20}/g, '$&=\n')],
     ['in base64 of UTF-16', Buffer.from(secret, 'utf16le').toString('base64')],
     ['in base64 three times', btoa(btoa(btoa(secret)))],
   ])('is found %s', (_, text) => expect(findSecrets(text)).toEqual([secret]));
@@ -97,6 +101,28 @@ describe('a stream', () => {
       gap: expect.stringContaining('compressed'),
     }),
   );
+
+  describe.each([
+    ['zip', '504b0304'],
+    ['bzip2', '425a6839314159265359'],
+    ['xz', 'fd377a585a00'],
+    ['zstd', '28b52ffd'],
+    ['zlib', deflateSync(noise.subarray(0, 60)).toString('hex')],
+  ])('with %s in base64', (_, opening) => {
+    const encoded = Buffer.concat([Buffer.from(opening, 'hex'), noise.subarray(0, 90)]).toString('base64');
+    test.each([
+      ['once', encoded],
+      ['twice', btoa(encoded)],
+      ['wrapped', encoded.replace(/.{20}/g, '$&\n    ')],
+    ])('%s gets no all-clear', async (_, value) =>
+      expect((await search(Buffer.from(`data:\n  file: ${value}\n`))).gap).toContain('compressed'),
+    );
+  });
+
+  test('of random base64 is not taken for compressed, even if a token opens as zlib does', async () => {
+    const text = `key: ${noise.toString('base64')}\ntoken: eJz/${noise.toString('base64', 0, 90)}`;
+    expect((await search(Buffer.from(text))).gap).toBeUndefined();
+  });
 
   test('of Chinese text is not taken for compressed', async () => {
     const text = String.fromCharCode(...Array.from(noise, (byte, n) => 0x4e00 + (n % 64) * 256 + byte));

@@ -1,4 +1,5 @@
 /** Finding our secrets in other people's text, and what may be kept of a report. */
+import { BASE64_LAYERS, decodeBase64Runs } from '../../primitives/base64-runs';
 import { UNSAFE_CHARACTERS } from '../merchants/names';
 import { isOwnSecret, SECRET_BODY_LENGTH } from './identifiers';
 import { redactWith } from './redaction';
@@ -8,44 +9,35 @@ export const MAX_SECRET_TEXT = 1024;
 const MAX_PLACE_LENGTH = 500;
 
 const CANDIDATE = new RegExp(`_(?<=([a-z0-9]{2,12})_)(?=([A-Za-z0-9]{${SECRET_BODY_LENGTH}}))`, 'g');
-/** Long enough to hold the shortest secret. Node decodes both alphabets. */
-const BASE64_RUN = /(?<![\w+/-])[\w+/-]{68,}/g;
-/** A Basic header, in a file, in a Kubernetes Secret. */
-const BASE64_LAYERS = 3;
-/** Where base64 is wrapped: as it is or in a JSON string, and then in a diff, a comment or a quoted mail. */
-const LINE_BREAKS = [/(?:[\r\n]|\\[rn])[ \t]*/g, /(?:\r?\n|\\n)[-+#>]?[ \t]*/g];
 
 /** A letter before a secret, as in `\ntws_` or `%3Dtws_`, looks like part of its prefix. The checksum tells. */
 function secretAt([, before = '', body]: RegExpMatchArray): string | undefined {
   return Array.from(before, (_, start) => `${before.slice(start)}_${body}`).find(isOwnSecret);
 }
 
-const undoEscapes = (text: string): string =>
-  text.replace(/%(?:25)*([2-7][0-9a-f])/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
+const fromHex = (_: string, hex: string): string => String.fromCharCode(parseInt(hex, 16));
+
+const undoEscapes = (text: string): string => text.replace(/%(?:25)*([2-7][0-9a-f])/gi, fromHex);
 
 const undoBackslashes = (text: string): string =>
   text.replace(/\\u00([2-7][0-9a-f])/gi, '%$1').replace(/\\([_/])/g, '$1');
 
-/** A run may start with other text, or in the middle of its base64, so it is decoded from each of four places. */
-function decodeBase64In(text: string): string {
-  const unwrapped = new Set(LINE_BREAKS.map((lineBreak) => text.replace(lineBreak, '')));
-  const runs = new Set([...unwrapped].flatMap((each) => each.match(BASE64_RUN) ?? []));
-  const decode = (run: string): string[] =>
-    [0, 1, 2, 3].map((start) => Buffer.from(run.slice(start), 'base64').toString('latin1'));
-  return [...runs].flatMap(decode).join('.');
-}
+/** A soft break may be in a JSON string, or come before the marks of a quoted mail. */
+const undoQuotedPrintable = (text: string): string =>
+  text.replace(/=(?:[ \t]*(?:\r?\n|(?:\\r)?\\n)(?:> ?)*|00)/g, '').replace(/=([2-7][0-9A-F]|0[AD])/g, fromHex);
 
-/** Also in a URL, in Markdown, in UTF-16 and in base64. Each comes once. */
+/** Also in a URL, in Markdown, in a mail, in UTF-16 and in base64. Each comes once. */
 export function findSecrets(text: string): string[] {
   const found = new Set<string | undefined>();
   let layer = text;
   for (let depth = 0; layer !== ''; depth++) {
-    const plain = undoEscapes(undoBackslashes(layer.replaceAll('\0', '')));
-    // A stray % before a secret would take the start of its prefix for an escape.
-    for (const candidate of [...layer.matchAll(CANDIDATE), ...plain.matchAll(CANDIDATE)]) {
+    const narrow = layer.replaceAll('\0', '');
+    const readings = [...new Set([narrow, undoQuotedPrintable(narrow)])].map(undoBackslashes).map(undoEscapes);
+    // A stray % or = before a secret would take the start of its prefix for an escape.
+    for (const candidate of [layer, ...readings].flatMap((each) => [...each.matchAll(CANDIDATE)])) {
       found.add(secretAt(candidate));
     }
-    layer = depth < BASE64_LAYERS ? decodeBase64In(plain) : '';
+    layer = depth < BASE64_LAYERS ? decodeBase64Runs(readings).join('.') : '';
   }
   return [...found].filter((secret) => secret !== undefined);
 }
