@@ -48,7 +48,7 @@ describeOnBothEngines('the whole trail', (engine) => {
 
   test("has every holder's entries, the newest first, page by page", async () => {
     const [a, b] = [first.targetId, second.targetId];
-    expect(await holders()).toEqual([MANAGEMENT, MANAGEMENT, a, b, b, a, a]);
+    expect(await holders()).toEqual([MANAGEMENT, a, b, b, a, a]);
     const paged = [];
     for (let cursor = ''; cursor !== null && paged.length < 10;) {
       const { body } = await api('GET', `/audit?limit=2&since=2031-03-01${cursor && `&cursor=${cursor}`}`);
@@ -138,6 +138,8 @@ describe.each(RELEASES)('what %s stored', (release) => {
   beforeAll(() => restoreItems(world.store, recorded(release, 'stored').items));
 
   test('is in the whole trail, even if the first fill dies', async () => {
+    // 0.3.0 has filled its own index.
+    await forgetProgress(world.store);
     world.dynamoDb.fault = dieAfter(30);
     await expect(collect(wholeTrail(world.proxiedStore, ALL))).rejects.toThrow();
     const holders = (await world.items()).filter(({ pk, deletedAt }) => pk.startsWith('merchant#') && !deletedAt);

@@ -228,7 +228,7 @@ describe('a plan for an import', () => {
     const at = (file, row, fields) => ({ place: { file, row }, ...fields });
     const onChecked = jest.fn();
     const rows = [
-      at('b', 2, { targetId: 'none' }),
+      at('b', 2, { targetId: 'unmade' }),
       at('b', 1, { targetId: 'gone' }),
       at('a', 9, { targetId: 'held' }),
       at('a', 1, twice),
