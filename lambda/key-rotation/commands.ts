@@ -4,7 +4,7 @@ import type { KeyReply, KeyReport } from '../../lib/deployment/key-commands';
 import { rotatedRing } from '../../lib/domain/tokens/key-generation';
 import { kmsKeysOf, parseRing, serializeRing, type Key, type KeyRing } from '../../lib/domain/tokens/key-ring';
 import { DamagedData } from '../../lib/primitives/errors';
-import { toIso } from '../../lib/primitives/time';
+import { SECOND, toIso } from '../../lib/primitives/time';
 import {
   currentVersion,
   despiteRaces,
@@ -20,6 +20,7 @@ import { deleteKeys } from './retire';
 
 /** Not AWSPENDING, which would block the schedule if this rotation were cut short. */
 const STAGED = 'staged';
+const SHORT_WAIT = SECOND;
 
 export function report(version: RingVersion): KeyReport {
   const { next, current, retired, rotatedAt } = parseRing(version.text);
@@ -82,7 +83,16 @@ async function tryToRotate(
     };
   }
   const ring = await (emergency ? emergencyRing(keeper, current, makeRing) : nextRing(keeper, current));
-  await proveKey(keeper, ring.current);
+  try {
+    // Only an emergency's key is new, and so worth a long wait.
+    await proveKey(emergency ? keeper : { ...keeper, until: now() + SHORT_WAIT }, ring.current);
+  } catch (error) {
+    // An emergency rotation may have deleted the key meanwhile.
+    if (emergency || (await currentVersion(secret)).id === current.id) {
+      throw error;
+    }
+    return { refused: 'Another rotation has just replaced the keys, so this one was dropped.' };
+  }
   const id = randomUUID();
   await writeVersion(secret, id, ring, STAGED);
   // AWSPENDING on any version but the current one blocks the schedule.

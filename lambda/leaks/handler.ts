@@ -39,7 +39,10 @@ export function createHandler(
       ];
     }
     const { leaks, fault } = readReport(body);
-    const { found } = await reportLeaks(store, REPORTER, leaks, requestPatience(store));
+    // Each try starts at another place, so that sending a long report again reaches the rest of it.
+    const start = store.now() % Math.max(leaks.length, 1);
+    const inTurn = [...leaks.slice(start), ...leaks.slice(0, start)];
+    const { found } = await reportLeaks(store, REPORTER, inTurn, requestPatience(store));
     line.count = found.filter(({ ended }) => ended).length;
     if (fault) {
       throw fault;

@@ -184,7 +184,7 @@ export const OPERATIONS = {
     records: ['credential.updated'],
   },
   'report a leak': {
-    covers: ['POST /leaks', 'reportLeaks'],
+    covers: ['POST /leaks', 'reportLeaks', 'endLeaked'],
     async run({ api, given }) {
       const { found } = await api('POST', '/leaks', { secrets: [given.current.clientSecret], url: 'private' });
       return { ended: { secrets: [given.current], tokens: found[0]?.ended ? [given.token] : [] } };
@@ -331,5 +331,6 @@ export const NOT_OPERATIONS = [
     'checkAgainstOffer',
     'findLookAlikes',
   ],
+  ...['UnfinishedReport', 'missingCredentials', 'missingMerchants'],
   ...['getCredentialToChange', 'assertLive', 'recordChange', 'nearExpiries', 'takeBackup', 'EVENTS_AT_ONCE'],
 ];

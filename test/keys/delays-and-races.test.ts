@@ -103,6 +103,18 @@ test.each([
   expect(begin).not.toThrow();
 });
 
+test('a rotation by hand whose key an emergency deletes is refused, and does not fail', async () => {
+  await emergency();
+  world.advance(PUBLICATION_LEAD);
+  proxy.fault = async ({ operation }) => {
+    if (operation === 'Sign') {
+      proxy.fault = undefined;
+      await emergency();
+    }
+  };
+  expect(await keyFunction({ command: 'rotate' })).toEqual({ refused: expect.stringContaining('Another rotation') });
+});
+
 test('an emergency that only seemed to lose a race does not delete its own keys', async () => {
   const { value } = world.ring();
   let movesSeen = 0;

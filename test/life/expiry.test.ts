@@ -93,6 +93,27 @@ describe('renewing', () => {
       expect(entries.filter(({ action }) => action === 'credential.updated')).toHaveLength(updates);
     });
 
+    test('is taken back if it lands late and its answers are lost', async () => {
+      const credential = await world.credential({ lifetime: MINUTE });
+      let lost = 0;
+      world.dynamoDb.fault = (call) => isRenewal(call) && lost++ < 2 && (world.advance(MINUTE), 'lose reply');
+      await expect(renew(credential)).rejects.toThrow('expired');
+      expect((await world.requestToken(credential)).status).toBe(401);
+    });
+
+    test("does not take back another's renewal", async () => {
+      const credential = await world.credential({ lifetime: MINUTE });
+      world.dynamoDb.fault = async ({ operation, input }) => {
+        if (operation === 'UpdateItem' && input.Key.pk.S.startsWith('audit#')) {
+          world.dynamoDb.fault = undefined;
+          await updateCredential(world.store, OPERATOR, credential.clientId, { lifetime: 30 * DAY });
+          world.advance(MINUTE);
+        }
+      };
+      await renew(credential);
+      expect((await world.requestToken(credential)).status).toBe(200);
+    });
+
     test('is refused from a slow clock, once /token has seen the expiry pass', async () => {
       const credential = await world.credential({ lifetime: MINUTE });
       world.advance(MINUTE);

@@ -280,12 +280,17 @@ describeOnBothEngines('a leak', (engine) => {
       const [early, late] = [await world.credential(), await world.credential()];
       const tokens = [early.clientSecret, ...Array.from({ length: 24 }, unknownSecret), late.clientSecret];
       world.dynamoDb.fault = ({ operation }) => void (operation === 'Query' && world.advance(1000));
-      const { status } = await reportOpenly(tokens.map((token, index) => ({ token, url: `place-${index}` })));
+      const entries = tokens.map((token, index) => ({ token, url: `place-${index}` }));
+      // The clock decides where a try starts.
+      const sendFrom = (start) => (world.advance(26 + start - (world.now() % 26)), reportOpenly(entries));
+      const { status } = await sendFrom(0);
       expect([status, lastLog()]).toMatchObject([
         503,
         { outcome: 'unfinished', error: expect.stringMatching(/1 of 26 secrets.*place-25/) },
       ]);
       expect([await statusOf(early), await statusOf(late)]).toEqual([400, 200]);
+      await sendFrom(7);
+      expect(await statusOf(late)).toBe(400);
     });
 
     test.each([

@@ -148,7 +148,9 @@ describe.each(RELEASES)('what %s stored', (release) => {
     );
     const expected = trails.flat().sort((a, b) => (a.id < b.id ? 1 : -1));
     expect(expected.length).toBeGreaterThan(20);
-    expect(await collect(wholeTrail(world.store, ALL))).toEqual(expected);
+    // A deletion that died has left some of its own entries in 0.3.0's index.
+    const whole = await collect(wholeTrail(world.store, ALL));
+    expect(whole.filter(({ targetId }) => release < '0.3.0' || targetId !== 'half-deleted')).toEqual(expected);
 
     const items = await world.items();
     await forgetProgress(world.store);

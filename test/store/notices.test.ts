@@ -96,7 +96,7 @@ test('a fill that runs out of time is no problem, and one that fails is', async 
     { published: 0, batches: [] },
     false,
   ]);
-  world.dynamoDb.fault = ({ operation }) => (operation === 'BatchGetItem' ? 'deny' : undefined);
+  world.dynamoDb.fault = ({ input }) => input.Key?.pk.S.startsWith('merchant#') && 'deny';
   expect((await round({ store: world.proxiedStore })).problem.name).toBe('AccessDeniedException');
 });
 

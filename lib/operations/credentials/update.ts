@@ -1,9 +1,8 @@
 import type { Actor } from '../../domain/audit/actors';
 import { differences } from '../../domain/audit/entry';
-import { expiryAfter, type Credential } from '../../domain/credentials/credential';
+import { expiryAfter, isLive, type Credential } from '../../domain/credentials/credential';
 import { auditedSettings, withSettings } from '../../domain/credentials/settings';
 import type { ListedCredential } from '../../domain/credentials/roster';
-import { Refusal } from '../../primitives/errors';
 import { retryIfOvertaken } from '../../store/changes';
 import { encodeSettings } from '../../store/credential-item';
 import { deletePointers, expiryPointers } from '../../store/index/pointers';
@@ -38,13 +37,20 @@ async function save(
   await deletePointers(store, pointers ? expiryPointers(credential) : []).catch(() => undefined);
 }
 
-/** A write can be slow, so a renewal that is answered after the old expiry may have landed after it too. */
-async function takeBackLateRenewal(store: Store, actor: Actor, { clientId, expiresAt }: Credential): Promise<never> {
-  await retryIfOvertaken(async () => {
-    const renewed = await getCredential(store, clientId);
-    await save(store, actor, renewed, { ...renewed, expiresAt });
+/** A write can be slow, so a renewal that is answered after the old expiry, or not at all, may have landed after it. */
+async function takeBackIfLate(store: Store, actor: Actor, old: Credential, renewed: Credential): Promise<void> {
+  if (isLive(old, store.now())) {
+    return;
+  }
+  const standing = await retryIfOvertaken(async () => {
+    const credential = await getCredential(store, old.clientId);
+    // Any other expiry is the old one, or comes from someone else's renewal.
+    const wanted =
+      credential.expiresAt === renewed.expiresAt ? { ...credential, expiresAt: old.expiresAt } : credential;
+    await save(store, actor, credential, wanted);
+    return wanted;
   });
-  throw new Refusal('conflict', 'These credentials expired while they were being renewed. Generate new ones.');
+  assertLive(standing, store.now());
 }
 
 export async function updateCredential(
@@ -66,9 +72,15 @@ export async function updateCredential(
   }
   return retryIfOvertaken(async () => {
     const { credential, changed } = await plan();
-    const oldExpiry = credential.expiresAt ?? Infinity;
-    const deadline = (changed.expiresAt ?? Infinity) > oldExpiry ? oldExpiry : undefined;
-    await save(store, actor, credential, changed, deadline);
-    return store.now() < (deadline ?? Infinity) ? changed : takeBackLateRenewal(store, actor, credential);
+    if ((changed.expiresAt ?? Infinity) <= (credential.expiresAt ?? Infinity)) {
+      await save(store, actor, credential, changed);
+      return changed;
+    }
+    try {
+      await save(store, actor, credential, changed, credential.expiresAt);
+    } finally {
+      await takeBackIfLate(store, actor, credential, changed);
+    }
+    return changed;
   });
 }
