@@ -1,5 +1,5 @@
 import { CLIENT_ID, DEFAULT_SECRET_PREFIX, isSecretPrefix } from '../domain/credentials/identifiers';
-import { MAX_TOKEN_LIFETIME_SECONDS, MIN_TOKEN_LIFETIME_SECONDS } from '../domain/credentials/settings';
+import { MAX_TOKEN_LIFETIME_SECONDS, MIN_TOKEN_LIFETIME_SECONDS } from '../domain/credentials/setting-checks';
 import { HTTPS_ISSUER_PATTERN, LOOPBACK_ISSUER_PATTERN } from '../domain/proofs/workload-rule';
 import {
   catalogueProblem,

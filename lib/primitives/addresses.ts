@@ -28,3 +28,13 @@ export function isInRanges(address: string, ranges: readonly string[]): boolean 
   }
   return list.check(address, familyOf(address));
 }
+
+/** Whether every address of the range is in one of the others. */
+export function isRangeWithin(range: string, others: readonly string[]): boolean {
+  const bitsOf = (each: string): number => Number(each.split('/')[1] ?? (isIP(each) === 4 ? 32 : 128));
+  const [start = ''] = range.split('/');
+  const asWide = others.filter(
+    (other) => isIP(other.split('/')[0] ?? '') === isIP(start) && bitsOf(other) <= bitsOf(range),
+  );
+  return isInRanges(start, asWide);
+}

@@ -36,3 +36,5 @@ export function tryParseJson(text: string): unknown {
 }
 
 export const toJsonText = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
+
+export const isSameJson = (a: unknown, b: unknown): boolean => JSON.stringify(a) === JSON.stringify(b);

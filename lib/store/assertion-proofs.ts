@@ -18,34 +18,35 @@ export function encodeProofs(credential: Credential): Item | undefined {
   return entries.length > 0 ? Object.fromEntries(entries) : undefined;
 }
 
-export function decodeProofs(fields: Fields): Pick<Credential, 'publicKeys' | 'federation'> {
+/** The map's entries that are rules, or those that are keys. */
+function entriesWith(fields: Fields, kind: 'rule' | 'key'): [string, Fields][] {
   if (!fields.has('proofs')) {
-    return { publicKeys: [] };
+    return [];
   }
   const map = fields.object('proofs');
-  const publicKeys: ClientKey[] = [];
-  let federation: Federation | undefined;
-  for (const id of map.names().sort()) {
-    const entry = map.object(id);
-    const rule = entry.optionalJson('rule');
-    if (rule) {
-      const parts = new Fields(rule, 'federation rule');
-      federation = {
-        issuer: parts.string('issuer'),
-        subject: parts.string('subject'),
-        claims: parts.object('claims').texts(),
-      };
-    } else {
-      const jwk = new Fields(entry.optionalJson('jwk'), 'public key').texts();
-      publicKeys.push({
-        thumbprint: id.slice(0, -1),
-        jwk,
-        createdAt: entry.number('made'),
-        lastUsedAt: entry.optionalNumber('used'),
-      });
-    }
-  }
-  return { publicKeys: publicKeys.sort((a, b) => a.createdAt - b.createdAt), federation };
+  const entries = map
+    .names()
+    .sort()
+    .map((id): [string, Fields] => [id, map.object(id)]);
+  return entries.filter(([, entry]) => entry.has('rule') === (kind === 'rule'));
+}
+
+export function decodeFederation(fields: Fields): Federation | undefined {
+  const [, entry] = entriesWith(fields, 'rule').at(-1) ?? [];
+  const rule = entry && new Fields(entry.optionalJson('rule'), 'federation rule');
+  return (
+    rule && { issuer: rule.string('issuer'), subject: rule.string('subject'), claims: rule.object('claims').texts() }
+  );
+}
+
+export function decodeKeys(fields: Fields): ClientKey[] {
+  const keys = entriesWith(fields, 'key').map(([id, entry]) => ({
+    thumbprint: id.slice(0, -1),
+    jwk: new Fields(entry.optionalJson('jwk'), 'public key').texts(),
+    createdAt: entry.number('made'),
+    lastUsedAt: entry.optionalNumber('used'),
+  }));
+  return keys.sort((a, b) => a.createdAt - b.createdAt);
 }
 
 /** Returns false if another request has spent this `jti`. The same `mark` passes again, as the SDK's repeat must. */

@@ -1,15 +1,17 @@
 import { PARTITIONS } from '../deployment/table-schema';
-import {
-  AUDIT_ACTIONS,
-  FIRST_AUDIT_ACTIONS,
-  SECOND_AUDIT_ACTIONS,
-  type AuditEntry,
-  type TrailEntry,
-} from '../domain/audit/entry';
+import { AUDIT_ACTIONS, type AuditEntry, type TrailEntry } from '../domain/audit/entry';
 import type { Period } from '../domain/audit/filter';
 import { Fields } from '../primitives/stored-fields';
 import { keysIn } from './index/pointers';
-import { auditPartition, credentialKey, FIRST_FORMAT, FORMAT, keyIn, SECOND_FORMAT } from './item-keys';
+import {
+  auditPartition,
+  credentialKey,
+  FIRST_FORMAT,
+  NEWEST_FORMAT,
+  keyIn,
+  SECOND_FORMAT,
+  THIRD_FORMAT,
+} from './item-keys';
 import { getItem, queryItems, type Item, type Store } from './table';
 
 export interface TrailRange extends Period {
@@ -20,26 +22,42 @@ export interface TrailRange extends Period {
 
 export const isAuditId = (text: string): boolean => /^[A-Za-z0-9]{25}$/.test(text);
 
-function formatFor(action: string): number {
-  const isIn = (actions: readonly string[]): boolean => actions.includes(action);
-  if (isIn(FIRST_AUDIT_ACTIONS)) {
-    return FIRST_FORMAT;
-  }
-  return isIn(SECOND_AUDIT_ACTIONS) ? SECOND_FORMAT : FORMAT;
-}
+/** The first format whose readers know the action. */
+const FORMATS: Record<AuditEntry['action'], number> = {
+  'merchant.created': FIRST_FORMAT,
+  'merchant.suspended': FIRST_FORMAT,
+  'merchant.resumed': FIRST_FORMAT,
+  'credential.created': FIRST_FORMAT,
+  'credential.renamed': FIRST_FORMAT,
+  'credential.rotated': FIRST_FORMAT,
+  'credential.overlap_ended': FIRST_FORMAT,
+  'credential.revoked': FIRST_FORMAT,
+  'member.invited': FIRST_FORMAT,
+  'member.joined': FIRST_FORMAT,
+  'member.role_changed': FIRST_FORMAT,
+  'member.removed': FIRST_FORMAT,
+  'merchant.updated': SECOND_FORMAT,
+  'merchant.deleted': SECOND_FORMAT,
+  'credential.updated': SECOND_FORMAT,
+  'credential.imported': SECOND_FORMAT,
+  'credential.leaked': THIRD_FORMAT,
+  'merchant.restored': THIRD_FORMAT,
+  'credential.restored': THIRD_FORMAT,
+};
 
 export const encodeAuditEntry = ({ before, after, ...entry }: Omit<AuditEntry, 'id'>): Item => ({
   ...entry,
   before: before && JSON.stringify(before),
   after: after && JSON.stringify(after),
-  v: formatFor(entry.action),
+  v: FORMATS[entry.action],
 });
 
 /** See changes.ts for why a pending record may or may not be true. */
-async function hasLanded(store: Store, fields: Fields): Promise<boolean> {
+export async function hasLanded(store: Store, stored: Item): Promise<boolean> {
+  const fields = Fields.ofVersion(NEWEST_FORMAT, stored, 'audit record');
   if (fields.has('follows')) {
     const first = await getItem(store, { pk: fields.string('pk'), sk: fields.string('follows') });
-    return first !== undefined && hasLanded(store, Fields.ofVersion(FORMAT, first, 'audit record'));
+    return first !== undefined && hasLanded(store, first);
   }
   if (!fields.has('pendingOn')) {
     return true;
@@ -54,7 +72,7 @@ async function hasLanded(store: Store, fields: Fields): Promise<boolean> {
 }
 
 export function decodeAuditEntry(record: Item): TrailEntry {
-  const fields = Fields.ofVersion(FORMAT, record, 'audit record');
+  const fields = Fields.ofVersion(NEWEST_FORMAT, record, 'audit record');
   return {
     id: fields.string('sk'),
     targetId: fields.string('pk').slice(PARTITIONS.audit.length),
@@ -76,8 +94,7 @@ async function lostItsId(store: Store, { action, subject, targetId }: TrailEntry
 }
 
 export const isTrueRecord = async (store: Store, record: Item): Promise<boolean> =>
-  (await hasLanded(store, Fields.ofVersion(FORMAT, record, 'audit record'))) &&
-  !(await lostItsId(store, decodeAuditEntry(record)));
+  (await hasLanded(store, record)) && !(await lostItsId(store, decodeAuditEntry(record)));
 
 /** The newest entries first, for as long as the caller reads. */
 export async function* auditTrail(

@@ -8,24 +8,26 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { attributionOf, type Actor } from '../domain/audit/actors';
 import type { AuditEntry } from '../domain/audit/entry';
+import type { Delta } from '../domain/backup/facts';
 import { randomText } from '../domain/credentials/identifiers';
 import { Refusal } from '../primitives/errors';
 import { encodeAuditEntry } from './audit';
 import { isDeleted } from './deleted';
 import { deletePointers, outboxKey, putPointers, sortableTime, trailPointer, type Pointer } from './index/pointers';
 import { auditPartition, SECOND_FORMAT, type ItemKey } from './item-keys';
-import { deleteItem, getItem, putItem, updateItem, type Condition, type Edits, type Item, type Store } from './table';
+import { deleteItem, getItem, putItem, updateItem, type Condition, type Item, type Store } from './table';
 
 export interface Change {
   targetId: string;
   key: ItemKey;
   /** The item's `lastChange` when it was read. */
   after: string | undefined;
-  /** What else must still be true of the item. */
-  provided?: Condition;
-  /** The change is withdrawn if its writer has not reached the last write by this time. */
-  deadline?: number;
-  edits: Edits;
+  /** The one conditional write, which must store the record's ID as `lastChange`. Returns whether it landed. */
+  land: (recordId: string) => Promise<boolean>;
+  /** What the record keeps for a restore. */
+  delta: Delta;
+  /** The item of the credential that the change makes, from which a restore can start. */
+  makes?: Item;
   record: Omit<AuditEntry, 'id' | 'at' | 'actor' | 'onBehalfOf' | 'via'> & {
     actor: Actor;
     /** The partition of a pointer that is written ahead, where the subject does not show it. */
@@ -48,6 +50,9 @@ export interface Ahead {
 /** Another change got in first. */
 export class Overtaken extends Error {}
 
+/** The `delta` of a further record, whose values the first record of its change keeps. */
+export const PART_OF_ANOTHER = 'part';
+
 const MAX_TRIES = 40;
 
 /** Runs an operation that reads, decides and calls `commit`, again if another change got in first. */
@@ -69,15 +74,15 @@ export async function retryIfOvertaken<T>(operation: () => Promise<T>): Promise<
 const newRecordId = (at: number): string =>
   [sortableTime(at), process.hrtime.bigint().toString(36).padStart(12, '0'), randomText(4)].join('');
 
-/** The change's own ID passes too, for when the SDK repeats a write whose reply was lost. */
-function isUnchanged({ after, provided }: Change, id: string): Condition {
-  const parts = [after ? 'lastChange = :after' : 'attribute_not_exists(lastChange)'];
+/** That the item has had no change since it was read. Our own ID passes too, for when the SDK repeats a write. */
+export function isUnchanged(after: unknown, ownId: string, provided?: Condition): Condition {
+  const parts = [after === undefined ? 'attribute_not_exists(lastChange)' : 'lastChange = :after'];
   if (provided) {
     parts.push(provided.expression);
   }
   return {
     expression: `lastChange = :id OR (${parts.join(' AND ')})`,
-    values: { ...provided?.values, ':after': after || undefined, ':id': id },
+    values: { ...provided?.values, ':after': after, ':id': ownId },
   };
 }
 
@@ -105,7 +110,7 @@ async function withdraw(store: Store, { targetId, ahead, pointers = [] }: Change
 }
 
 export async function commit(store: Store, change: Change): Promise<void> {
-  const { targetId, key, after, edits, record, pointers } = change;
+  const { targetId, key, after, record, pointers, delta, makes } = change;
   const pk = auditPartition(targetId);
   const confirm = (sk: string): Promise<boolean> =>
     updateItem(store, { pk, sk }, { pendingOn: undefined }, { expression: 'attribute_exists(pk)' });
@@ -116,20 +121,23 @@ export async function commit(store: Store, change: Change): Promise<void> {
     await confirm(after);
   }
   const encoded = (each: Change['record']): Item => encodeAuditEntry({ ...each, ...attributionOf(each.actor), at });
-  await putItem(store, { pk, sk: id }, { ...encoded(record), pendingOn: key, pointers });
+  await putItem(
+    store,
+    { pk, sk: id },
+    { ...encoded(record), pendingOn: key, pointers, delta: JSON.stringify(delta), makes },
+  );
   const records = [{ pk, sk: id }];
   for (const each of change.further ?? []) {
     const follower = { pk, sk: newRecordId(at) };
-    await putItem(store, follower, { ...encoded(each), follows: id, v: SECOND_FORMAT });
+    await putItem(store, follower, { ...encoded(each), follows: id, delta: PART_OF_ANOTHER, v: SECOND_FORMAT });
     records.push(follower);
   }
   await putPointers(store, [...records.map(({ sk }) => trailPointer(targetId, sk)), ...(pointers ?? [])]);
   for (const { sk } of store.publishes ? records : []) {
-    await putItem(store, outboxKey(targetId, sk), { changes: key, after: after || undefined });
+    await putItem(store, outboxKey(targetId, sk), { changes: key, after });
   }
   await change.ahead?.write();
-  const isInTime = store.now() < (change.deadline ?? Infinity);
-  const landed = isInTime && (await updateItem(store, key, { ...edits, lastChange: id }, isUnchanged(change, id)));
+  const landed = await change.land(id);
   if (!landed && !(await isConfirmed(store, { pk, sk: id }))) {
     await withdraw(store, change, records);
     throw new Overtaken();

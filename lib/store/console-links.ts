@@ -2,7 +2,7 @@ import { LINK_ROLES, type ConsoleLink } from '../domain/merchants/console-link';
 import { randomText } from '../domain/credentials/identifiers';
 import { Fields } from '../primitives/stored-fields';
 import { toSeconds } from '../primitives/time';
-import { FORMAT, SECOND_FORMAT, linkKey } from './item-keys';
+import { NEWEST_FORMAT, SECOND_FORMAT, linkKey } from './item-keys';
 import { eraseLapsing, writeLapsing } from './lapsing';
 import { getItem, putItem, updateItem, type Store } from './table';
 
@@ -42,6 +42,6 @@ export async function spendLink(store: Store, token: string): Promise<ConsoleLin
     expression: 'expiresAt > :now AND (attribute_not_exists(mark) OR mark = :mark)',
     values: { ':now': store.now(), ':mark': mark },
   };
-  const link = decodeLink(Fields.ofVersion(FORMAT, item, 'console link'));
+  const link = decodeLink(Fields.ofVersion(NEWEST_FORMAT, item, 'console link'));
   return (await updateItem(store, key, { mark }, isUnspent)) ? link : undefined;
 }

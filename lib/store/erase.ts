@@ -7,7 +7,7 @@ import {
   ALL_MERCHANTS,
   auditPartition,
   credentialKey,
-  FORMAT,
+  NEWEST_FORMAT,
   invitationsOf,
   keyIn,
   lapsingOf,
@@ -49,7 +49,7 @@ async function eraseCredential(store: Store, clientId: string, targetId: string)
 
 /** The trail also names credentials that are on no roster, and people who were once invited or members. */
 async function eraseRecord(store: Store, record: Item, targetId: string): Promise<void> {
-  const fields = Fields.ofVersion(FORMAT, record, 'audit record');
+  const fields = Fields.ofVersion(NEWEST_FORMAT, record, 'audit record');
   const [action, subject] = [fields.string('action'), fields.string('subject')];
   if (makesCredential(action)) {
     await eraseCredential(store, subject, targetId);

@@ -8,8 +8,9 @@ import type { Fields } from '../primitives/stored-fields';
  */
 export const FIRST_FORMAT = 1;
 export const SECOND_FORMAT = 2;
-/** The newest. */
-export const FORMAT = 3;
+export const THIRD_FORMAT = 3;
+/** The newest that this release reads. Nothing is written with this name, so raising it relabels no data. */
+export const NEWEST_FORMAT = THIRD_FORMAT;
 
 export interface ItemKey {
   pk: string;

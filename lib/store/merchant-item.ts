@@ -1,24 +1,42 @@
 import { PARTITIONS } from '../deployment/table-schema';
+import { deltaOf } from '../domain/backup/facts';
+import { MERCHANT_FACTS } from '../domain/backup/merchant-facts';
 import { hasClaims } from '../domain/tokens/claims';
 import { OWN_HOLDERS } from '../domain/credentials/holders';
 import { ROLES } from '../domain/merchants/members';
-import type { Merchant } from '../domain/merchants/merchant';
+import type { Merchant, MerchantSettings } from '../domain/merchants/merchant';
 import { isTargetId } from '../domain/merchants/names';
 import { Refusal } from '../primitives/errors';
+import { mapValues } from '../primitives/objects';
 import { Fields } from '../primitives/stored-fields';
-import { commit, type Change } from './changes';
-import { encodeClaims } from './credential-item';
-import { FIRST_FORMAT, FORMAT, SECOND_FORMAT, merchantKey } from './item-keys';
-import { getItem, getItems, type Edits, type Item, type Store } from './table';
+import { commit, isUnchanged, type Change } from './changes';
+import { FIRST_FORMAT, NEWEST_FORMAT, SECOND_FORMAT, merchantKey } from './item-keys';
+import { encodeClaims } from './stored-settings';
+import { getItem, getItems, updateItem, type Item, type Store } from './table';
+
+/** Each setting's attribute has its own name. `formatFor` is the first format whose readers honour that value. */
+const STORED_SETTINGS: {
+  [Name in keyof Required<MerchantSettings>]: {
+    encode: (merchant: MerchantSettings) => unknown;
+    decode: (fields: Fields) => MerchantSettings[Name];
+    formatFor?: (merchant: MerchantSettings) => number;
+  };
+} = {
+  name: { encode: ({ name }) => name, decode: (fields) => fields.string('name') },
+  suspended: { encode: ({ suspended }) => suspended, decode: (fields) => fields.boolean('suspended') },
+  claims: {
+    encode: ({ claims }) => encodeClaims(claims),
+    decode: (fields) => fields.optionalJson('claims') ?? {},
+    formatFor: ({ claims }) => (hasClaims(claims) ? SECOND_FORMAT : FIRST_FORMAT),
+  },
+};
 
 export function decodeMerchant(item: Item): Merchant {
-  const fields = Fields.ofVersion(FORMAT, item, 'merchant');
+  const fields = Fields.ofVersion(NEWEST_FORMAT, item, 'merchant');
   return {
     targetId: fields.string('pk').slice(PARTITIONS.merchant.length),
-    name: fields.string('name'),
+    ...(mapValues(STORED_SETTINGS, ({ decode }) => decode(fields)) as MerchantSettings),
     createdAt: fields.number('createdAt'),
-    suspended: fields.boolean('suspended'),
-    claims: fields.optionalJson('claims') ?? {},
     deletedAt: fields.optionalNumber('deletedAt'),
     requestId: fields.optionalString('requestId'),
     statusVersion: fields.number('statusVersion'),
@@ -69,22 +87,33 @@ export async function getMerchant(store: Store, targetId: string): Promise<Merch
   return merchant;
 }
 
-/** The changes as they are stored, with the format that the merchant then needs. */
-export function merchantEdits(heldClaims: Merchant['claims'], changes: Partial<Merchant>): Edits {
-  const claims = changes.claims ?? heldClaims;
-  const v = hasClaims(claims) || changes.deletedAt !== undefined ? SECOND_FORMAT : FIRST_FORMAT;
-  return { ...changes, claims: encodeClaims(claims), v };
+export function encodeMerchant({ targetId, ...merchant }: Merchant): Item {
+  const formats = Object.values(STORED_SETTINGS).map(({ formatFor }) => formatFor?.(merchant) ?? FIRST_FORMAT);
+  return {
+    ...merchantKey(targetId),
+    ...merchant,
+    ...mapValues(STORED_SETTINGS, ({ encode }) => encode(merchant)),
+    v: Math.max(merchant.deletedAt === undefined ? FIRST_FORMAT : SECOND_FORMAT, ...formats),
+  };
 }
 
-/** With no `lastChange`, it makes the merchant. */
+/** For a merchant from `blankMerchant`, it stores the whole item. */
 export function changeMerchant(
   store: Store,
-  merchant: Pick<Merchant, 'targetId' | 'claims'> & { lastChange?: string },
+  merchant: Merchant,
   changes: Partial<Merchant>,
   record: Change['record'],
-  extras: Pick<Change, 'further' | 'ahead' | 'pointers'> = {},
+  extras: Pick<Change, 'further' | 'ahead' | 'pointers' | 'makes'> = {},
 ): Promise<void> {
-  const { targetId, lastChange } = merchant;
-  const edits = merchantEdits(merchant.claims, changes);
-  return commit(store, { targetId, key: merchantKey(targetId), after: lastChange, edits, record, ...extras });
+  const { targetId } = merchant;
+  const after = merchant.lastChange || undefined;
+  const key = merchantKey(targetId);
+  const changed = { ...merchant, ...changes };
+  // Only what was asked for is written, since `appliedStatusVersion` moves on without a change.
+  const isWritten = (name: string): boolean => !(name in key) && (!after || name === 'v' || name in changes);
+  const edits = Object.fromEntries(Object.entries(encodeMerchant(changed)).filter(([name]) => isWritten(name)));
+  const land = (id: string): Promise<boolean> =>
+    updateItem(store, key, { ...edits, lastChange: id }, isUnchanged(after, id));
+  const delta = deltaOf(MERCHANT_FACTS, merchant, changed);
+  return commit(store, { targetId, key, after, land, delta, record, ...extras });
 }

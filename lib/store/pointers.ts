@@ -2,7 +2,7 @@ import type { Merchant } from '../domain/merchants/merchant';
 import { Fields } from '../primitives/stored-fields';
 import { inBatches } from '../primitives/streams';
 import type { Ahead } from './changes';
-import { FORMAT } from './item-keys';
+import { NEWEST_FORMAT } from './item-keys';
 import { findMerchants } from './merchant-item';
 import { deleteItem, putItem, queryItems, type Store } from './table';
 
@@ -15,7 +15,7 @@ export async function* followPointers(
   for await (const pointers of inBatches(queryItems(store, partition, { after, pageSize: 1000 }), 100)) {
     const merchants = await findMerchants(
       store,
-      pointers.map((pointer) => Fields.ofVersion(FORMAT, pointer, 'pointer').string('sk')),
+      pointers.map((pointer) => Fields.ofVersion(NEWEST_FORMAT, pointer, 'pointer').string('sk')),
     );
     const wanted = merchants.filter(({ deletedAt }) => withDeleted || deletedAt === undefined);
     yield* wanted.sort((a, b) => (a.targetId < b.targetId ? -1 : 1));

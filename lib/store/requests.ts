@@ -3,7 +3,7 @@ import { randomText } from '../domain/credentials/identifiers';
 import { Refusal } from '../primitives/errors';
 import { Fields } from '../primitives/stored-fields';
 import { DAY, toSeconds } from '../primitives/time';
-import { FORMAT, SECOND_FORMAT, type ItemKey } from './item-keys';
+import { NEWEST_FORMAT, SECOND_FORMAT, type ItemKey } from './item-keys';
 import { writeLapsing } from './lapsing';
 import { deleteItem, getItem, updateItem, type Store } from './table';
 
@@ -46,7 +46,7 @@ export async function claimRequest(store: Store, key: ItemKey, record: RequestRe
   if (!item) {
     throw new Refusal('conflict', 'A request with this Idempotency-Key has just failed. Try again.');
   }
-  const fields = Fields.ofVersion(FORMAT, item, 'request');
+  const fields = Fields.ofVersion(NEWEST_FORMAT, item, 'request');
   return {
     fingerprint: fields.string('fingerprint'),
     pinned: fields.string('pinned'),

@@ -3,7 +3,7 @@ import type { Session } from '../domain/merchants/session';
 import { Fields } from '../primitives/stored-fields';
 import { toSeconds } from '../primitives/time';
 import { decodeLink } from './console-links';
-import { FIRST_FORMAT, FORMAT, SECOND_FORMAT, sessionKey } from './item-keys';
+import { FIRST_FORMAT, NEWEST_FORMAT, SECOND_FORMAT, sessionKey } from './item-keys';
 import { writeLapsing } from './lapsing';
 import { deleteItem, getItem, putItem, type Store } from './table';
 
@@ -31,7 +31,7 @@ export async function startSession(
 
 export async function findSession(store: Store, token: string): Promise<Session | undefined> {
   const item = await getItem(store, sessionKey(token));
-  const fields = item && Fields.ofVersion(FORMAT, item, 'session');
+  const fields = item && Fields.ofVersion(NEWEST_FORMAT, item, 'session');
   // DynamoDB may keep an item for days past its TTL.
   if (!fields || fields.number('expiresAt') <= store.now()) {
     return undefined;

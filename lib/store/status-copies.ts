@@ -3,14 +3,15 @@ import { hasClaims } from '../domain/tokens/claims';
 import { MANAGEMENT } from '../domain/credentials/holders';
 import type { Merchant } from '../domain/merchants/merchant';
 import { mapInBatches } from '../primitives/streams';
-import { encodeClaims, NEWER_SETTINGS } from './credential-item';
 import { credentialKey, FIRST_FORMAT, SECOND_FORMAT, merchantKey } from './item-keys';
+import { encodeClaims, NEWER_ATTRIBUTES } from './stored-settings';
 import { allOf, updateItem, type Condition, type Store } from './table';
 
 const USES_NOTHING_NEWER = {
-  expression: ['targetId <> :management', ...NEWER_SETTINGS.map((name) => `attribute_not_exists(${name})`)].join(
-    ' AND ',
-  ),
+  expression: [
+    'targetId <> :management',
+    ...NEWER_ATTRIBUTES.map(({ attribute }) => `attribute_not_exists(${attribute})`),
+  ].join(' AND '),
   values: { ':management': MANAGEMENT },
 };
 const FITS_SECOND_FORMAT = { expression: 'v <= :second', values: { ':second': SECOND_FORMAT } };

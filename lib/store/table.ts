@@ -11,8 +11,9 @@ import {
 import { marshall, unmarshall } from '@aws-sdk/util-dynamodb';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isNamed } from '../primitives/errors';
+import { inBatches } from '../primitives/streams';
 import type { Clock } from '../primitives/time';
-import { FIRST_FORMAT, FORMAT, type ItemKey } from './item-keys';
+import { FIRST_FORMAT, NEWEST_FORMAT, type ItemKey } from './item-keys';
 
 export interface Store {
   client: DynamoDBClient;
@@ -57,25 +58,34 @@ export async function getItem({ client, table }: Store, key: ItemKey): Promise<I
   return Item && unmarshall(Item);
 }
 
+const MAX_SETBACKS = 5;
+
+/** DynamoDB leaves part of a batch undone when its reply is full, or a partition is at its limit. `send` returns that part. */
+export async function sendUntilDone<T>(batch: T[], undone: string, send: (left: T[]) => Promise<T[]>): Promise<void> {
+  let left = batch;
+  for (let setbacks = 0; left.length > 0;) {
+    const stillLeft = await send(left);
+    setbacks = stillLeft.length < left.length ? 0 : setbacks + 1;
+    if (setbacks > MAX_SETBACKS) {
+      throw new Error(`DynamoDB keeps leaving items ${undone}.`);
+    }
+    left = stillLeft;
+    if (left.length > 0) {
+      await sleep(Math.random() * 20 * 2 ** setbacks);
+    }
+  }
+}
+
 /** The items that exist, in any order. It fails rather than return only some. */
 export async function getItems({ client, table }: Store, keys: ItemKey[]): Promise<Item[]> {
   const items: Item[] = [];
-  const wanted = keys.map(encode);
-  for (let setbacks = 0; wanted.length > 0;) {
-    const Keys = wanted.splice(0, 100);
-    const RequestItems = { [table]: { Keys, ConsistentRead: true } };
-    const { Responses, UnprocessedKeys } = await client.send(new BatchGetItemCommand({ RequestItems }));
-    items.push(...(Responses?.[table] ?? []).map((item) => unmarshall(item)));
-    const unread = UnprocessedKeys?.[table]?.Keys ?? [];
-    // A reply has a size limit, so large items come in parts. Only a reply that brings nothing is a setback.
-    setbacks = unread.length < Keys.length ? 0 : setbacks + 1;
-    if (setbacks > 5) {
-      throw new Error('DynamoDB keeps leaving items unread.');
-    }
-    wanted.push(...unread);
-    if (setbacks > 0) {
-      await sleep(Math.random() * 20 * 2 ** setbacks);
-    }
+  for await (const batch of inBatches(keys.map(encode), 100)) {
+    await sendUntilDone(batch, 'unread', async (Keys) => {
+      const RequestItems = { [table]: { Keys, ConsistentRead: true } };
+      const { Responses, UnprocessedKeys } = await client.send(new BatchGetItemCommand({ RequestItems }));
+      items.push(...(Responses?.[table] ?? []).map((item) => unmarshall(item)));
+      return UnprocessedKeys?.[table]?.Keys ?? [];
+    });
   }
   return items;
 }
@@ -118,7 +128,10 @@ export const allOf = (...conditions: Condition[]): Condition => ({
   values: Object.fromEntries(conditions.flatMap(({ values = {} }) => Object.entries(values))),
 });
 
-const HAS_KNOWN_FORMAT = { expression: 'attribute_not_exists(pk) OR v <= :newest', values: { ':newest': FORMAT } };
+const HAS_KNOWN_FORMAT = {
+  expression: 'attribute_not_exists(pk) OR v <= :newest',
+  values: { ':newest': NEWEST_FORMAT },
+};
 
 /** Returns whether the condition held. An edit of `v` never lands on an item of a format that this release does not know. */
 export function updateItem(store: Store, key: ItemKey, edits: Edits, asked?: Condition): Promise<boolean> {

@@ -1,6 +1,6 @@
 /** A restore adds what is missing or damaged, and undoes nothing that the table knows of. */
 import { MANAGEMENT } from '../../lib/domain/credentials/holders';
-import { overwriteMerchant, restoreMerchant } from '../../lib/operations/backup/restore';
+import { restoreMerchant } from '../../lib/operations/backup/restore';
 import { getCredential } from '../../lib/operations/credentials/find';
 import { reportLeaks } from '../../lib/operations/credentials/leaks';
 import { revokeCredential } from '../../lib/operations/credentials/revoke';
@@ -46,7 +46,7 @@ async function makeShopApart() {
 beforeEach(async () => {
   [world, other] = [await startWorld({ settings: SETTINGS }), await startWorld({ settings: SETTINGS })];
   await run(createMerchant, { targetId: 'shop', name: 'Shop', claims: { plan: 'gold' } });
-  old = await world.credential({ targetId: 'shop', name: 'Sync', lifetime: 90 * DAY });
+  old = await world.credential({ targetId: 'shop', name: 'Sync', expiresIn: 90 * DAY });
   current = await run(rotateSecret, old.clientId, { overlap: DAY });
   await run(inviteMember, 'shop', PERSON.verifiedEmail, 'admin');
   await acceptInvitations(world.store, PERSON);
@@ -96,7 +96,7 @@ const CHANGES = {
   'the end of an overlap': [() => run(endOverlap, old.clientId), [400, 200]],
   'a leak': [() => run(reportLeaks, [{ secret: current.clientSecret }]), [200, 400]],
   'a list of addresses': [() => run(updateCredential, old.clientId, { allowedIps: ['192.0.2.1'] }), [401, 401]],
-  'an earlier expiry': [() => run(updateCredential, old.clientId, { lifetime: 1000 }), [401, 401]],
+  'an earlier expiry': [() => run(updateCredential, old.clientId, { expiresIn: 1000 }), [401, 401]],
   'a suspension': [() => run(setSuspended, 'shop', { suspended: true }), [401, 401]],
 };
 const HARMS = {
@@ -145,7 +145,7 @@ test('a lost merchant comes back with every change to its name, claims, members 
   expect((await getCredential(world.store, newer.clientId)).merchantClaims).toEqual({ plan: 'free' });
 });
 
-test('a lost credential comes back with its later settings, less a key that only its thumbprint is left of', async () => {
+test('a lost credential comes back with its later settings and keys', async () => {
   const [first, second] = [keyPair().pem, keyPair().pem];
   await run(updateCredential, old.clientId, { publicKeys: [first, second], tokenLifetimeSeconds: 60 });
   backup = await backUp(world.store);
@@ -154,13 +154,13 @@ test('a lost credential comes back with its later settings, less a key that only
     ...settings,
     publicKeys: [second, keyPair().pem],
     tokenLifetimeSeconds: null,
-    lifetime: null,
+    expiresIn: null,
   });
   await lose(world, isCredential);
   await restore(world.store, backup);
   expect(await getCredential(world.store, old.clientId)).toMatchObject({
     ...settings,
-    publicKeys: [publicKeys[0]],
+    publicKeys,
     tokenLifetimeSeconds: undefined,
     expiresAt: undefined,
   });
@@ -211,11 +211,12 @@ test("a deleted merchant's marker moves, and erases nothing", async () => {
   await run(setSuspended, 'shop', { suspended: true });
   await run(deleteMerchant, 'shop');
   const marker = await backUp(world.store);
-  expect([await restore(other.store, marker), await statusOf(current, other)]).toEqual([
-    { restored: 0, unchanged: 0, kept: 1 },
-    200,
+  expect([await restore(other.store, marker), await statusOf(current, other), await membersOf(other)]).toEqual([
+    { restored: 2, unchanged: 0, kept: 0 },
+    401,
+    ['member@a.co admin'],
   ]);
-  await expect(restore(other.store, marker, { operation: overwriteMerchant })).rejects.toThrow('already deleted');
+  await expect(restore(other.store, marker, { overwrite: true })).rejects.toThrow('already deleted');
 });
 
 test("an item of a newer format, and another merchant's imported ID, are left alone", async () => {
@@ -225,8 +226,8 @@ test("an item of a newer format, and another merchant's imported ID, are left al
   const read = () => Promise.all(['moved', old.clientId].map((id) => getItem(other.store, credentialKey(id))));
   const before = await read();
   backup = await backUp(world.store);
-  for (const operation of [undefined, overwriteMerchant]) {
-    expect([(await restore(other.store, backup, { operation })).kept, await read()]).toEqual([2, before]);
+  for (const overwrite of [false, true]) {
+    expect([(await restore(other.store, backup, { overwrite })).kept, await read()]).toEqual([2, before]);
   }
 });
 
@@ -331,8 +332,8 @@ describe('where the evidence is itself harmed', () => {
   });
 
   test.each([
-    [{ detail: 'king' }, { suspended: false, members: [{ role: 'viewer' }] }],
-    [{ at: 'x' }, { suspended: true }],
+    [{ delta: undefined }, { suspended: false, members: [] }],
+    [{ at: 'x' }, { suspended: true, claims: {}, members: [] }],
   ])('a change of role that is harmed with %j allows the least', async (harm, expected) => {
     await run(changeMember, 'shop', PERSON.verifiedEmail, 'owner');
     await updateItem(world.store, await lastRecord(), harm);
@@ -352,23 +353,36 @@ describe('where the evidence is itself harmed', () => {
   });
 
   test.each([
-    ['a revocation', () => ({ revokedAt: 'x' }), [401, 401]],
-    ['a list of secrets', () => ({ secrets: { [current.secrets[0].hash]: 'x' } }), [400, 200]],
-    ['a count of tokens', () => ({ xabc: 'x' }), [200, 200]],
-  ])('what is left of %s counts', async (_, harm, expected) => {
-    await updateItem(world.store, credentialKey(old.clientId), harm());
-    expect((await restore(world.store, backup)).restored).toBe(1);
-    expect([await statusOf(old), await statusOf(current)]).toEqual(expected);
-  });
+    ['whole', { revokedAt: 'x' }, [400, 200]],
+    ['whole', { secrets: 'x', permissions: undefined }, [400, 200]],
+    ['lost', { xabc: 'x' }, [400, 200]],
+    ['lost', { revokedAt: 'x' }, [400, 401]],
+    ['lost', { secrets: 'x' }, [401, 401]],
+  ])(
+    'with the trail %s, a credential that is damaged with %j allows no more than before',
+    async (trail, harm, expected) => {
+      await run(endOverlap, old.clientId);
+      await lose(world, ({ pk }) => trail === 'lost' && pk === 'audit#shop');
+      await updateItem(world.store, credentialKey(old.clientId), harm);
+      await restore(world.store, backup);
+      expect([await statusOf(old), await statusOf(current)]).toEqual(expected);
+    },
+  );
 
-  test('a removed key and a removed member stay out of damaged items', async () => {
-    await run(updateCredential, old.clientId, { publicKeys: [keyPair().pem] });
-    backup = await backUp(world.store);
-    await updateItem(world.store, credentialKey(old.clientId), { proofs: undefined, createdAt: 'x' });
-    await updateItem(world.store, merchantKey('shop'), { members: [{ email: 'other.member@a.co' }] });
-    await restore(world.store, backup);
-    expect([(await getCredential(world.store, old.clientId)).publicKeys, await membersOf(world)]).toEqual([[], []]);
-  });
+  test.each(['whole', 'lost'])(
+    'a removed key and member stay out of damaged items, with the trail %s',
+    async (trail) => {
+      await run(updateCredential, old.clientId, { publicKeys: [keyPair().pem] });
+      backup = await backUp(world.store);
+      await run(updateCredential, old.clientId, { publicKeys: [] });
+      await run(changeMember, 'shop', PERSON.verifiedEmail, undefined);
+      await lose(world, ({ pk }) => trail === 'lost' && pk === 'audit#shop');
+      await updateItem(world.store, credentialKey(old.clientId), { createdAt: 'x' });
+      await updateItem(world.store, merchantKey('shop'), { members: 'x' });
+      await restore(world.store, backup);
+      expect([(await getCredential(world.store, old.clientId)).publicKeys, await membersOf(world)]).toEqual([[], []]);
+    },
+  );
 
   test('a damaged revoked token is saved all the same', async () => {
     const token = await world.token(current);
@@ -406,7 +420,7 @@ test("a suspension comes over to a merchant that was made apart, whatever that o
 
 describe('an overwrite', () => {
   const overwrite = async (options) => {
-    const { counts, revived } = await run(overwriteMerchant, shareOf(backup, 'shop'), options);
+    const { counts, revived } = await run(restoreMerchant, shareOf(backup, 'shop'), { ...options, overwrite: true });
     return [counts, revived.map(({ subject, what }) => `${subject === 'shop' ? 'shop' : 'client'}: ${what}`)];
   };
 
@@ -419,7 +433,7 @@ describe('an overwrite', () => {
     const secrets = [current, old].map(({ clientSecret }) => `client: the secret …${clientSecret.slice(-4)}`);
     const expected = [
       { restored: 2, unchanged: 5, kept: 0 },
-      ['shop: the merchant', 'shop: the member member@a.co (admin)', ...secrets, 'client: any address'],
+      ['shop: the merchant', 'shop: the member member@a.co (admin)', 'client: any address', ...secrets],
     ];
     expect([await overwrite({ dryRun: true }), await statusOf(newer)]).toEqual([expected, 401]);
     expect(await overwrite()).toEqual(expected);
@@ -445,7 +459,7 @@ describe('an overwrite', () => {
 
   test('lists what it makes last longer', async () => {
     await run(rotateSecret, old.clientId, { overlap: 2 * DAY });
-    await run(updateCredential, old.clientId, { lifetime: 10 * DAY });
+    await run(updateCredential, old.clientId, { expiresIn: 10 * DAY });
     expect((await overwrite())[1]).toEqual([
       `client: the secret …${current.clientSecret.slice(-4)}, for longer`,
       'client: a later expiry',
@@ -474,7 +488,13 @@ describe('an overwrite', () => {
     await run(deleteMerchant, 'shop');
     expect(await overwrite()).toEqual([
       { restored: 7, unchanged: 0, kept: 0 },
-      ['shop: the merchant', 'shop: the member member@a.co (admin)', 'client: the credential'],
+      [
+        'shop: the merchant',
+        'shop: other claims: {"plan":"gold"}',
+        'shop: the member member@a.co (admin)',
+        'shop: an earlier sign-in of member@a.co',
+        'client: the credential',
+      ],
     ]);
     expect([await statusOf(current), (await merchantsOf(world.store, PERSON)).length]).toEqual([200, 1]);
   });

@@ -3,15 +3,16 @@ import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import assert from 'node:assert/strict';
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { blankCredential, newSecret } from '../../lib/domain/credentials/credential';
+import { newSecret } from '../../lib/domain/credentials/credential';
+import { blankCredential } from '../../lib/domain/credentials/settings';
 import { CLIENT_ID, newIdentifier, randomText } from '../../lib/domain/credentials/identifiers';
-import { newMerchantFields } from '../../lib/domain/merchants/merchant';
+import { blankMerchant } from '../../lib/domain/merchants/merchant';
 import { LOCAL_AWS, LOCAL_TABLE } from '../../lib/local/environment';
-import { merchantItem } from '../../lib/store/backup/items';
 import { putItems } from '../../lib/store/backup/table-access';
 import { encodeCredential } from '../../lib/store/credential-item';
 import { sortableTime } from '../../lib/store/index/pointers';
-import { auditPartition, credentialKey } from '../../lib/store/item-keys';
+import { auditPartition } from '../../lib/store/item-keys';
+import { encodeMerchant } from '../../lib/store/merchant-item';
 import { CLI, run, startDev } from '../support/processes';
 import { PERMISSIONS, REPORT_MEMORY, reportedMegabytes } from './stage';
 import { rounded } from './statistics';
@@ -36,14 +37,11 @@ function storedItems(targetId, at) {
   );
   const credentials = clientIds.map((clientId) => {
     const fields = { permissions: PERMISSIONS, secrets: [newSecret(at).secret], suspended: false, statusVersion: 0 };
-    return {
-      ...credentialKey(clientId),
-      ...encodeCredential({ ...blankCredential(clientId, targetId, at), ...fields }),
-    };
+    return encodeCredential({ ...blankCredential(clientId, targetId, at), ...fields });
   });
   const roster = clientIds.map((clientId, index) => ({ clientId, name: `Key ${index}`, createdBy: ACTOR }));
-  const merchant = { ...newMerchantFields(targetId, at), targetId, claims: {}, roster, lastChange: records.at(-1).sk };
-  return [merchantItem(merchant), ...credentials, ...records];
+  const merchant = { ...blankMerchant(targetId, targetId, at), roster, lastChange: records.at(-1).sk };
+  return [encodeMerchant(merchant), ...credentials, ...records];
 }
 
 async function measure(stage, count) {

@@ -2,7 +2,8 @@
 import { BatchWriteItemCommand } from '@aws-sdk/client-dynamodb';
 import { marshall } from '@aws-sdk/util-dynamodb';
 import assert from 'node:assert/strict';
-import { blankCredential, newSecret } from '../../lib/domain/credentials/credential';
+import { newSecret } from '../../lib/domain/credentials/credential';
+import { blankCredential } from '../../lib/domain/credentials/settings';
 import { CLIENT_ID, newIdentifier, randomText } from '../../lib/domain/credentials/identifiers';
 import { createCredential } from '../../lib/operations/credentials/create';
 import { reportLeaks } from '../../lib/operations/credentials/leaks';
@@ -50,7 +51,7 @@ async function prepare(node, count) {
   const { targetId } = await createMerchant(store, ACTOR, { name: 'Leaky' });
   const leaks = [];
   for (let round = 0; round < ROUNDS; round++) {
-    const request = { targetId, name: `Key ${round}`, permissions: 'all', lifetime: 20 * DAY };
+    const request = { targetId, name: `Key ${round}`, permissions: 'all', expiresIn: 20 * DAY };
     leaks.push({ secret: (await createCredential(store, ACTOR, request)).clientSecret });
   }
   const check = () => publishEvents(store, async (events) => events.map(() => true));

@@ -18,7 +18,7 @@ const world = useWorld();
 let shop, admin, sync, old;
 beforeEach(async () => {
   admin = await (shop = await openShop(world)).as('admin');
-  sync = await world.credential({ targetId: shop.targetId, name: 'Ｃafé sync', lifetime: 30 * DAY });
+  sync = await world.credential({ targetId: shop.targetId, name: 'Ｃafé sync', expiresIn: 30 * DAY });
   old = await world.credential({ targetId: shop.targetId, name: '=Old()' });
   await revokeCredential(world.store, OPERATOR, old.clientId);
 });
@@ -83,7 +83,7 @@ test('Activity is in words, and is filtered without telling who the operator is'
   await updateCredential(world.store, OPERATOR, sync.clientId, {
     allowedIps: ['192.0.2.1'],
     tokenLifetimeSeconds: 60,
-    lifetime: null,
+    expiresIn: null,
   });
   expect(await textAt(shop.activity)).toMatch(
     /in seconds: the default → 60.*Allowed addresses: added 192.*Expiry: [\d: -]+ UTC → never/,

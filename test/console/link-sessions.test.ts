@@ -10,7 +10,7 @@ import { useWorld } from '../support/world';
 const world = useWorld();
 let api, shop;
 beforeEach(async () => {
-  const request = { targetId: MANAGEMENT, permissions: ['console-links:write'], lifetime: MINUTE };
+  const request = { targetId: MANAGEMENT, permissions: ['console-links:write'], expiresIn: MINUTE };
   api = managementApi(world.url, await world.token(await world.credential(request)));
   shop = await openShop(world);
 });

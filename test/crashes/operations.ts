@@ -14,7 +14,6 @@
  */
 import { randomUUID } from 'node:crypto';
 import { PLATFORM } from '../../lib/domain/credentials/holders';
-import { overwriteMerchant } from '../../lib/operations/backup/restore';
 import { signInByLink } from '../../lib/operations/console-links';
 import { createCredential } from '../../lib/operations/credentials/create';
 import { rotateSecret } from '../../lib/operations/credentials/secrets';
@@ -57,7 +56,7 @@ async function saveThenLose({ world }, targetId, isLost) {
   saved[targetId] = shareOf(await backUp(world.store), targetId);
   await lose(world, isLost);
 }
-const RESTORE = ['restoreMerchant', 'planRestore', 'readHistory', 'carryOutRestore'];
+const RESTORE = ['restoreMerchant', 'planRestore', 'readSides', 'carryOutRestore'];
 
 export const OPERATIONS = {
   'sign up a merchant and its owner': {
@@ -205,7 +204,7 @@ export const OPERATIONS = {
         targetId: SHOP,
         name: randomUUID(),
         permissions: 'all',
-        lifetime: DAY,
+        expiresIn: DAY,
       }),
     run: ({ publish }) => publish(),
     records: [],
@@ -267,7 +266,7 @@ export const OPERATIONS = {
     mendsLoss: true,
   },
   'go back to a backup': {
-    covers: ['overwriteMerchant', 'recordRestore'],
+    covers: RESTORE,
     async before(store, stage) {
       const { clientId } = await createCredential(store, 'operator:set-up', {
         targetId: 'neighbour',
@@ -278,7 +277,7 @@ export const OPERATIONS = {
       await rotateSecret(store, 'operator:set-up', clientId, { overlap: 0 });
       await updateMerchant(store, 'operator:set-up', 'neighbour', { claims: { plan: 'free' } });
     },
-    run: async ({ store, actor }) => void (await overwriteMerchant(store, actor, saved.neighbour)),
+    run: async ({ store, actor }) => void (await restore(store, [saved.neighbour], { actor, overwrite: true })),
     records: ['merchant.restored', 'credential.restored'],
   },
 
@@ -322,15 +321,7 @@ export const OPERATIONS = {
 /** What `lib/operations` exports that changes nothing, or only as a step of a row above. */
 export const NOT_OPERATIONS = [
   ...['readRoster', 'listCredentials', 'listAllCredentials', 'getCredential', 'getWithMerchant', 'findOwnCredential'],
-  ...[
-    'listMerchants',
-    'merchantsOf',
-    'isVouchedFor',
-    'standingPermissions',
-    'offerOf',
-    'checkAgainstOffer',
-    'findLookAlikes',
-  ],
-  ...['UnfinishedReport', 'missingCredentials', 'missingMerchants'],
-  ...['getCredentialToChange', 'assertLive', 'recordChange', 'nearExpiries', 'takeBackup', 'EVENTS_AT_ONCE'],
+  ...['listMerchants', 'merchantsOf', 'isVouchedFor', 'standingPermissions', 'offerOf', 'checkAgainstOffer'],
+  ...['findLookAlikes', 'UnfinishedReport', 'takeBackup', 'weigh', 'settle', 'overruled'],
+  ...['getCredentialToChange', 'assertLive', 'recordChange', 'nearExpiries', 'EVENTS_AT_ONCE'],
 ];

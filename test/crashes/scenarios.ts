@@ -2,7 +2,7 @@
 import { MANAGEMENT } from '../../lib/domain/credentials/holders';
 import { keyOf } from '../../lib/store/backup/items';
 import { putItems } from '../../lib/store/backup/table-access';
-import { FORMAT } from '../../lib/store/item-keys';
+import { NEWEST_FORMAT } from '../../lib/store/item-keys';
 import { backUp, lose, restore } from '../support/backups';
 import { chance } from '../support/seeded';
 import { checkInvariants } from './invariants';
@@ -94,7 +94,7 @@ export const NEWER_KINDS = {
 export async function meetNewerItems(stage, name, kind, moment) {
   const [{ world }, lane] = [stage, stage.lanes[0]];
   await begin(stage, [name]);
-  const newer = (await world.items()).filter(NEWER_KINDS[kind]).map((item) => ({ ...item, v: FORMAT + 1 }));
+  const newer = (await world.items()).filter(NEWER_KINDS[kind]).map((item) => ({ ...item, v: NEWEST_FORMAT + 1 }));
   let rewriting = moment === 'from the start' ? putItems(world.store, newer) : undefined;
   await rewriting;
   lane.proxy.fault = async (call) => {
@@ -103,7 +103,7 @@ export async function meetNewerItems(stage, name, kind, moment) {
   };
   await attempt(stage, lane, name, 'first');
   const keys = new Set(rewriting ? newer.map(keyOf) : []);
-  expect((await world.items()).filter((item) => keys.has(keyOf(item)) && item.v <= FORMAT)).toEqual([]);
+  expect((await world.items()).filter((item) => keys.has(keyOf(item)) && item.v <= NEWEST_FORMAT)).toEqual([]);
 }
 
 /** Only one lane moves at a time. Before each of its writes, `shouldSwitch` says whether the other moves first. */

@@ -124,7 +124,7 @@ describeOnBothEngines('events', (engine) => {
 
   test('of a merchant come even if it is erased first, and then nothing of it is left', async () => {
     const { targetId, clientId } = credential;
-    await updateCredential(world.store, OPERATOR, clientId, { lifetime: 90 * DAY });
+    await updateCredential(world.store, OPERATOR, clientId, { expiresIn: 90 * DAY });
     await setSuspended(world.store, OPERATOR, targetId, { suspended: true });
     await deleteMerchant(world.store, OPERATOR, targetId);
     expect(await types()).toEqual(['credential.updated', 'merchant.suspended', 'merchant.deleted']);
@@ -160,7 +160,7 @@ describeOnBothEngines('events', (engine) => {
     });
 
     test('come 30, 7 and 1 days ahead and then after, once each', async () => {
-      await world.credential({ lifetime: 31 * DAY });
+      await world.credential({ expiresIn: 31 * DAY });
       const seen = [];
       for (const time of [DAY - 1, 1, MINUTE, 23 * DAY - MINUTE, 6 * DAY, DAY - 1, 1, HOUR]) {
         seen.push(await noticesAfter(time));
@@ -183,7 +183,7 @@ describeOnBothEngines('events', (engine) => {
       const { clientId, expiresAt } = await world.credential({
         targetId: shop.targetId,
         name: 'Sync',
-        lifetime: 3 * DAY,
+        expiresIn: 3 * DAY,
       });
       const [, ...notices] = await published();
       const emails = ['owner', 'admin'].map(shop.emailOf);
@@ -200,15 +200,15 @@ describeOnBothEngines('events', (engine) => {
     });
 
     test('follow a renewal, and stop with a revocation', async () => {
-      const [renewed, revoked] = await times(2, () => world.credential({ lifetime: 40 * DAY }));
-      await updateCredential(world.store, OPERATOR, renewed.clientId, { lifetime: 100 * DAY });
+      const [renewed, revoked] = await times(2, () => world.credential({ expiresIn: 40 * DAY }));
+      await updateCredential(world.store, OPERATOR, renewed.clientId, { expiresIn: 100 * DAY });
       await revokeCredential(world.store, OPERATOR, revoked.clientId);
       expect([await noticesAfter(41 * DAY), await noticesAfter(29 * DAY)]).toEqual(['', 'credential.expiring 30']);
       expect((await waiting(EXPIRIES)).filter(({ sk }) => sk.includes(revoked.clientId))).toEqual([]);
     });
 
     test('outlast an outage, and cost no read of a credential that has had its notice', async () => {
-      await times(5, () => world.credential({ lifetime: 20 * DAY }));
+      await times(5, () => world.credential({ expiresIn: 20 * DAY }));
       world.secretsManager.fault = () => 'deny';
       await expect(run()).rejects.toThrow();
       world.secretsManager.fault = undefined;

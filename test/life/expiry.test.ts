@@ -20,7 +20,7 @@ describe('renewing', () => {
   // First, while our clock still agrees with the identity provider's.
   test('works in the console, where a form with no choice changes nothing', async () => {
     const shop = await openShop(world);
-    const { clientId } = await world.credential({ targetId: shop.targetId, lifetime: DAY });
+    const { clientId } = await world.credential({ targetId: shop.targetId, expiresIn: DAY });
     const [admin, page] = [await shop.as('admin'), `${shop.credentials}/${clientId}`];
     expect((await admin.get(page)).text).toContain('Change expiry');
     const expiryAfter = async (fields) => [
@@ -34,7 +34,7 @@ describe('renewing', () => {
 
   test('counts from now, may shorten, can remove the expiry, and is in the trail', async () => {
     const { api } = await manager(world);
-    const credential = await world.credential({ lifetime: 10 * DAY });
+    const credential = await world.credential({ expiresIn: 10 * DAY });
     const patch = async (body) => (await api('PATCH', pathOf(credential), body)).body.expires_at;
     expect(await patch({ expires_in: 365 * 86_400 })).toBe(inDays(365));
     expect(await patch({ permissions: ['orders:read'] })).toBe(inDays(365));
@@ -52,7 +52,7 @@ describe('renewing', () => {
 
   test('is refused out of range, and for a credential that has ended', async () => {
     const [expired, revoked, live] = await Promise.all(
-      [MINUTE, DAY, DAY].map((lifetime) => world.credential({ lifetime })),
+      [MINUTE, DAY, DAY].map((expiresIn) => world.credential({ expiresIn })),
     );
     await revokeCredential(world.store, OPERATOR, revoked.clientId);
     world.advance(MINUTE);
@@ -72,14 +72,14 @@ describe('renewing', () => {
   describe('just before the expiry', () => {
     const isRenewal = ({ operation, input }) => operation === 'UpdateItem' && input.Key.pk.S.startsWith('client#');
     const isFirstWrite = ({ operation }) => operation === 'PutItem';
-    const renew = ({ clientId }) => updateCredential(world.proxiedStore, OPERATOR, clientId, { lifetime: DAY });
+    const renew = ({ clientId }) => updateCredential(world.proxiedStore, OPERATOR, clientId, { expiresIn: DAY });
 
     test.each([
       ['before its write', isFirstWrite, () => undefined, 0],
       ['while its write is on the way', isRenewal, () => undefined, 2],
       ['and /token says so, while its write is on the way', isRenewal, (each) => world.requestToken(each), 0],
     ])('is refused if the expiry passes %s', async (_, isSlow, meanwhile, updates) => {
-      const credential = await world.credential({ lifetime: MINUTE });
+      const credential = await world.credential({ expiresIn: MINUTE });
       world.dynamoDb.fault = async (call) => {
         if (isSlow(call)) {
           world.dynamoDb.fault = undefined;
@@ -94,7 +94,7 @@ describe('renewing', () => {
     });
 
     test('is taken back if it lands late and its answers are lost', async () => {
-      const credential = await world.credential({ lifetime: MINUTE });
+      const credential = await world.credential({ expiresIn: MINUTE });
       let lost = 0;
       world.dynamoDb.fault = (call) => isRenewal(call) && lost++ < 2 && (world.advance(MINUTE), 'lose reply');
       await expect(renew(credential)).rejects.toThrow('expired');
@@ -102,11 +102,11 @@ describe('renewing', () => {
     });
 
     test("does not take back another's renewal", async () => {
-      const credential = await world.credential({ lifetime: MINUTE });
+      const credential = await world.credential({ expiresIn: MINUTE });
       world.dynamoDb.fault = async ({ operation, input }) => {
         if (operation === 'UpdateItem' && input.Key.pk.S.startsWith('audit#')) {
           world.dynamoDb.fault = undefined;
-          await updateCredential(world.store, OPERATOR, credential.clientId, { lifetime: 30 * DAY });
+          await updateCredential(world.store, OPERATOR, credential.clientId, { expiresIn: 30 * DAY });
           world.advance(MINUTE);
         }
       };
@@ -115,16 +115,18 @@ describe('renewing', () => {
     });
 
     test('is refused from a slow clock, once /token has seen the expiry pass', async () => {
-      const credential = await world.credential({ lifetime: MINUTE });
+      const credential = await world.credential({ expiresIn: MINUTE });
       world.advance(MINUTE);
       await world.requestToken(credential);
       const slow = { ...world.store, now: () => world.now() - 1000 };
-      await expect(updateCredential(slow, OPERATOR, credential.clientId, { lifetime: DAY })).rejects.toThrow('expired');
+      await expect(updateCredential(slow, OPERATOR, credential.clientId, { expiresIn: DAY })).rejects.toThrow(
+        'expired',
+      );
     });
   });
 
   test("the record of a credential's making has its expiry", async () => {
-    const { targetId } = await world.credential({ lifetime: DAY });
+    const { targetId } = await world.credential({ expiresIn: DAY });
     const { entries } = await readAudit(world.store, targetId, { limit: 1 });
     expect(entries).toMatchObject([{ action: 'credential.created', after: { expires_at: inDays(1) } }]);
   });
@@ -133,7 +135,7 @@ describe('renewing', () => {
 
   test('a rotation leaves the expiry, and says when it is', async () => {
     const { api } = await manager(world);
-    const credential = await world.credential({ lifetime: 10 * DAY });
+    const credential = await world.credential({ expiresIn: 10 * DAY });
     expect((await api('POST', `${pathOf(credential)}/rotate`)).body.expires_at).toBe(inDays(10));
     expect((await api('GET', pathOf(credential))).body.expires_at).toBe(inDays(10));
   });
@@ -141,13 +143,13 @@ describe('renewing', () => {
 
 test('a token comes with the time at which what was presented stops working', async () => {
   expect(await announced(await world.credential())).toBeNull();
-  const old = await world.credential({ lifetime: 10 * DAY });
+  const old = await world.credential({ expiresIn: 10 * DAY });
   const newer = await rotateSecret(world.store, OPERATOR, old.clientId, { overlap: DAY });
   const newest = await rotateSecret(world.store, OPERATOR, old.clientId, { overlap: 30 * DAY });
   expect([await announced(old), await announced(newer), await announced(newest)]).toEqual([1, 10, 10].map(inDays));
 
   const key = keyPair();
-  const byKey = await world.credential({ lifetime: 5 * DAY, publicKeys: [key.pem] });
+  const byKey = await world.credential({ expiresIn: 5 * DAY, publicKeys: [key.pem] });
   const assertion = await signedAssertion(key.privatePem, byKey.clientId, world.url, world.now());
   expect(await announced(byKey, withAssertion(assertion))).toBe(inDays(5));
 });
@@ -162,7 +164,7 @@ describe('the client', () => {
   afterEach(() => warn.mockRestore());
 
   test('tells once, from 14 days before', async () => {
-    const credential = await world.credential({ lifetime: 14 * DAY + HOUR });
+    const credential = await world.credential({ expiresIn: 14 * DAY + HOUR });
     const [told, counts] = [[], []];
     const client = clientFor(credential, { onExpiring: (notice) => told.push(notice) });
     for (let hours = 0; hours < 3; hours++) {
@@ -177,12 +179,12 @@ describe('the client', () => {
 
   test('warns by default, and only of an expiry', async () => {
     await clientFor(await world.credential()).getToken();
-    await clientFor(await world.credential({ lifetime: DAY })).getToken();
+    await clientFor(await world.credential({ expiresIn: DAY })).getToken();
     expect(warn.mock.calls).toEqual([[expect.stringContaining(inDays(1)), { code: 'TOKENWELL_EXPIRING' }]]);
   });
 
   test('gives the token even if the callback fails', async () => {
-    const credential = await world.credential({ lifetime: DAY });
+    const credential = await world.credential({ expiresIn: DAY });
     for (const onExpiring of [() => JSON.parse('{'), () => Promise.reject(new Error('No.'))]) {
       expect(await clientFor(credential, { onExpiring }).getToken()).toMatch(/^eyJ/);
     }

@@ -159,12 +159,12 @@ describeOnBothEngines('a leak', (engine) => {
   });
 
   test('gives the item a format that 0.2.0 refuses, whatever is changed later', async () => {
-    const [leaked, other] = [await world.credential(), await world.credential({ lifetime: DAY })];
+    const [leaked, other] = [await world.credential(), await world.credential({ expiresIn: DAY })];
     const formatOf = async ({ clientId }) => (await getItem(world.store, credentialKey(clientId))).v;
     const token = await world.token(leaked);
     for (const change of [
       () => report([leaked.clientSecret]),
-      () => updateCredential(world.store, OPERATOR, leaked.clientId, { lifetime: DAY }),
+      () => updateCredential(world.store, OPERATOR, leaked.clientId, { expiresIn: DAY }),
       () => updateMerchant(world.store, OPERATOR, leaked.targetId, { claims: { a: 1 } }),
       () => updateMerchant(world.store, OPERATOR, leaked.targetId, { claims: {} }),
       () => rotateSecret(world.store, OPERATOR, leaked.clientId, { overlap: 0 }),
@@ -172,7 +172,7 @@ describeOnBothEngines('a leak', (engine) => {
       await change();
       expect([await formatOf(leaked), await opens(token)]).toEqual([3, false]);
     }
-    await updateCredential(world.store, OPERATOR, other.clientId, { lifetime: null });
+    await updateCredential(world.store, OPERATOR, other.clientId, { expiresIn: null });
     expect(await formatOf(other)).toBe(1);
   });
 

@@ -50,7 +50,8 @@ test.each(BACKUPS.filter(([, release]) => recorded(release, 'given-out').lifecyc
         lifecycle.otherSide.filter(({ pk }) => !pk.startsWith('client#')),
       );
       await restore(world.store, [shareOf(await read(), 'both-sides')]);
-      expect((await world.requestToken(credentialOf(files.bothSides))).body.scope).toBe('orders:read');
+      // The record of that change keeps no values, so the credential comes back revoked.
+      expect((await world.requestToken(credentialOf(files.bothSides))).status).toBe(401);
     } finally {
       await world.close();
     }

@@ -3,7 +3,6 @@ import { assertAllowed, attributionOf, isPlatform, operator } from '../../lib/do
 import { describeEntry, differences } from '../../lib/domain/audit/entry';
 import {
   acceptsProof,
-  blankCredential,
   expiryAfter,
   federationProofId,
   keyProofId,
@@ -14,7 +13,8 @@ import { MANAGEMENT, MANAGEMENT_PERMISSIONS, OWN_HOLDERS, PLATFORM } from '../..
 import { isWellFormed, newIdentifier } from '../../lib/domain/credentials/identifiers';
 import { describeError, redact } from '../../lib/domain/credentials/redaction';
 import { numberedNames, prunedRoster } from '../../lib/domain/credentials/roster';
-import { checkedRanges, withSettings } from '../../lib/domain/credentials/settings';
+import { checkedRanges } from '../../lib/domain/credentials/setting-checks';
+import { blankCredential, withSettings } from '../../lib/domain/credentials/settings';
 import { importedSecretHash, isImportedId, isImportedSecret, looksOurs } from '../../lib/domain/import/foreign-values';
 import { assertClaimsFit } from '../../lib/domain/tokens/claims';
 import { DAY } from '../../lib/primitives/time';

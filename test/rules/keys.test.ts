@@ -1,6 +1,6 @@
 /** The edges of the key ring, and of a client's set of public keys. */
 import { createPublicKey, generateKeyPairSync } from 'node:crypto';
-import { blankCredential } from '../../lib/domain/credentials/credential';
+import { blankCredential } from '../../lib/domain/credentials/settings';
 import { auditedSettings, withSettings } from '../../lib/domain/credentials/settings';
 import { whyNotAKey } from '../../lib/domain/proofs/key-refusals';
 import { readPublicKeys } from '../../lib/domain/proofs/public-keys';

@@ -4,7 +4,7 @@ import { createAssertionChecker } from '../../lambda/token/assertions';
 import { seen } from '../../lambda/token/assertions/verdict';
 import { assertActive } from '../../lambda/token/authenticate/authenticate';
 import { presentedClient } from '../../lambda/token/authenticate/presented-client';
-import { blankCredential } from '../../lib/domain/credentials/credential';
+import { blankCredential } from '../../lib/domain/credentials/settings';
 import { CLIENT_ID, CLIENT_SECRET, newIdentifier, sha256 } from '../../lib/domain/credentials/identifiers';
 import { readPublicKeys } from '../../lib/domain/proofs/public-keys';
 import { ASSERTION_TYPE } from '../../lib/domain/tokens/protocol';

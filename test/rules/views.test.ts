@@ -1,18 +1,12 @@
 /** What is shown of credentials and the trail, and which part of it someone asks for. */
 import { fitsFilter, readTrailFilter } from '../../lib/domain/audit/filter';
-import {
-  blankCredential,
-  currentSecretId,
-  currentSecrets,
-  deadlineOf,
-  isLive,
-  statusOf,
-} from '../../lib/domain/credentials/credential';
+import { currentSecretId, currentSecrets, deadlineOf, isLive, statusOf } from '../../lib/domain/credentials/credential';
 import { noticeDue } from '../../lib/domain/credentials/expiry-notices';
 import { CLIENT_SECRET, newIdentifier } from '../../lib/domain/credentials/identifiers';
 import { cleanPlace, findSecrets, secretsIn } from '../../lib/domain/credentials/leaks';
 import { namesOf, SAMPLE_CATALOGUE } from '../../lib/domain/credentials/permissions';
 import { rosterWith } from '../../lib/domain/credentials/roster';
+import { blankCredential } from '../../lib/domain/credentials/settings';
 import { issuedAfter, newTokenId, nextEnding } from '../../lib/domain/tokens/token-id';
 import { credentialJson, memberJson, merchantJson, trailJson } from '../../lib/domain/views/to-json';
 import { DAY } from '../../lib/primitives/time';

@@ -76,7 +76,7 @@ test('a report and its event go through with the grants that the template gives'
       targetId: 'shop',
       name: 'A',
       permissions: 'all',
-      lifetime: DAY,
+      expiresIn: DAY,
     });
     const report = () =>
       call(`${stack.outputs.Issuer}/leaks`, {

@@ -74,16 +74,16 @@ describeOnBothEngines('credentials', (engine) => {
     const targetId = await world.merchant();
     const oldest = await world.credential({ targetId });
     for (let made = 0; made < 97; made++) {
-      await world.credential({ targetId, lifetime: DAY });
+      await world.credential({ targetId, expiresIn: DAY });
     }
     const full = 'A merchant has at most 100 live credentials. Revoke one first.';
-    expect(await race(5, () => world.credential({ targetId, lifetime: DAY }))).toEqual({
+    expect(await race(5, () => world.credential({ targetId, expiresIn: DAY }))).toEqual({
       made: 2,
       [full]: 3,
     });
     const [newest] = await list(targetId);
     await revokeCredential(world.store, OPERATOR, newest.clientId);
-    await world.credential({ targetId, lifetime: DAY });
+    await world.credential({ targetId, expiresIn: DAY });
     expect(await list(targetId)).toHaveLength(101);
 
     world.advance(DAY + 1);

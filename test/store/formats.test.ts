@@ -1,11 +1,11 @@
 /** Each kind of item gets the oldest format that holds it, is read back whole, and is refused in a format to come. */
-import { blankCredential } from '../../lib/domain/credentials/credential';
+import { blankCredential } from '../../lib/domain/credentials/settings';
 import { MANAGEMENT } from '../../lib/domain/credentials/holders';
 import { collect } from '../../lib/primitives/streams';
 import { Fields } from '../../lib/primitives/stored-fields';
 import { decodeAuditEntry, encodeAuditEntry, isAuditId, isTrueRecord } from '../../lib/store/audit';
 import { putLink, spendLink } from '../../lib/store/console-links';
-import { decodeCredential, encodeCredential, encodeSettings, secretEdits } from '../../lib/store/credential-item';
+import { decodeCredential, encodeCredential, formatOf } from '../../lib/store/credential-item';
 import { dayAttribute, decodeDiagnostics, encodeRefusal, strandedDays, sweptDays } from '../../lib/store/diagnostics';
 import { expiriesUntil } from '../../lib/store/index/expiries';
 import { dueEntry } from '../../lib/store/index/outbox';
@@ -22,7 +22,7 @@ import { useWorld } from '../support/world';
 
 const world = useWorld({ settings: { signingAlgorithm: 'ES256' } });
 const BLANK = blankCredential('id', 'shop', 1);
-const stored = (credential, more) => ({ pk: 'client#id', ...encodeCredential(credential), ...more });
+const stored = (credential, more) => ({ ...encodeCredential(credential), ...more });
 
 test.each([
   [{}, 1],
@@ -51,13 +51,7 @@ test.each([
   expect([item.v, decodeCredential(item)]).toEqual([v, { ...BLANK, ...fields }]);
 });
 
-test("a merchant's claims need format 2, and a list of addresses forgets the last one that passed", () => {
-  expect(encodeSettings({ ...BLANK, merchantClaims: { a: 1 } }).v).toBe(2);
-  expect([[], ['::1']].map((allowedIps) => 'okFrom' in encodeSettings({ ...BLANK, allowedIps }))).toEqual([
-    false,
-    true,
-  ]);
-});
+test("a merchant's claims need format 2", () => expect(formatOf({ ...BLANK, merchantClaims: { a: 1 } })).toBe(2));
 
 test('secrets are read with the current one first, and then the newest', () => {
   const secret = (hash, createdAt, expiresAt) => ({
@@ -72,12 +66,6 @@ test('secrets are read with the current one first, and then the newest', () => {
     const item = stored({ ...BLANK, secrets: [...order].map((index) => secrets[index]) });
     expect(decodeCredential(item).secrets).toEqual(secrets);
   }
-  expect(secretEdits({ secrets }, [secret('a', 1, 5), secret('d', 4)])).toStrictEqual({
-    'secrets.b': undefined,
-    'secrets.c': undefined,
-    'secrets.a.ends': 5,
-    'secrets.d': { tail: 'd', made: 4, ends: undefined, used: undefined, from: undefined },
-  });
 });
 
 test('each reason for a refusal has its letter, and days are swept from 14 to 45 back', () => {

@@ -23,7 +23,7 @@ async function round({ takes = () => true, until, store = world.store } = {}) {
 const pointersLeft = async () => (await world.items()).filter(({ pk }) => pk === EXPIRIES).length;
 
 test('a notice names the credential and who can act, and each has an ID of its own', async () => {
-  const { targetId, clientId, expiresAt } = await world.credential({ name: 'Sync', lifetime: 7 * DAY });
+  const { targetId, clientId, expiresAt } = await world.credential({ name: 'Sync', expiresIn: 7 * DAY });
   await world.credential({ targetId });
   for (const role of ['admin', 'viewer']) {
     await inviteMember(world.store, OPERATOR, targetId, `${role}@a.co`, role);
@@ -63,7 +63,7 @@ test.each([
   ],
   ['is on no roster', ({ targetId }) => updateItem(world.store, merchantKey(targetId), { roster: [] }), 1],
 ])('one that %s gets no notice', async (_, change, left) => {
-  const credential = await world.credential({ lifetime: DAY });
+  const credential = await world.credential({ expiresIn: DAY });
   await fillIndex(world.store);
   await change(credential);
   expect([await round(), await pointersLeft()]).toEqual([{ published: 0, batches: [] }, left]);
@@ -78,12 +78,12 @@ test('a pointer whose change never landed goes a day after its time', async () =
 });
 
 test('a round reports its first problem, and goes on past it', async () => {
-  const [damaged] = await times(3, () => world.credential({ lifetime: DAY }));
+  const [damaged] = await times(3, () => world.credential({ expiresIn: DAY }));
   const late = await round({ until: world.now() });
   expect([late.batches, late.problem.message]).toEqual([[], expect.stringContaining('had time for')]);
   const refused = await round({ takes: (_, index) => index === 0 });
   expect([refused.published, refused.problem.message]).toEqual([1, 'The bus refused some events.']);
-  await world.credential({ lifetime: DAY });
+  await world.credential({ expiresIn: DAY });
   await updateItem(world.store, credentialKey(damaged.clientId), { v: 9 });
   world.advance(DAY);
   const { published, problem } = await round({ takes: (_, index) => index === 0 });

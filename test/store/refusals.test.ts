@@ -114,7 +114,7 @@ test('what changes nothing records nothing', async () => {
   const count = async () => (await readAudit(world.store, 'shop', { limit: 100 })).entries.length;
   const before = await count();
   await run(changeMember, 'shop', 'invited@a.co', 'admin');
-  await run(updateCredential, made.live.clientId, { name: 'live', lifetime: null });
+  await run(updateCredential, made.live.clientId, { name: 'live', expiresIn: null });
   await run(updateMerchant, 'shop', { name: 'shop', suspended: false });
   await acceptInvitations(world.store, { identity: 'invited' });
   expect([await run(endOverlap, made.live.clientId), await count()]).toEqual([[], before]);

@@ -19,7 +19,7 @@ import { OPERATOR, useWorld } from '../support/world';
 const world = useWorld();
 let credential, targetId, clientId;
 beforeEach(async () => {
-  credential = await world.credential({ name: 'Sync', lifetime: DAY });
+  credential = await world.credential({ name: 'Sync', expiresIn: DAY });
   ({ targetId, clientId } = credential);
 });
 

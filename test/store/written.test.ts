@@ -17,6 +17,7 @@ const RANDOM_FIELDS = [
   'sender',
   'csrfToken',
   'jwk',
+  'lastFour',
   'answer',
 ];
 
@@ -29,6 +30,9 @@ function describeValue(value, now) {
   const inOrder = (name, each) => {
     if (RANDOM_FIELDS.includes(name)) {
       return '*';
+    }
+    if (name === 'delta' && each.startsWith('{')) {
+      return inOrder('', JSON.parse(each));
     }
     const entries = each?.constructor?.name === 'Object' && Object.entries(each);
     const rank = (entry) => describeValue(entry, now);

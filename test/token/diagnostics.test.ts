@@ -18,7 +18,7 @@ import { OPERATOR, useWorld } from '../support/world';
 describeOnBothEngines("a credential's diagnostics", (engine) => {
   const world = useWorld({ engine, settings: { signingAlgorithm: 'ES256' } });
   let credential;
-  beforeEach(async () => void (credential = await world.credential({ lifetime: 400 * DAY })));
+  beforeEach(async () => void (credential = await world.credential({ expiresIn: 400 * DAY })));
   const shown = async () => credentialJson(await getCredential(world.store, credential.clientId), world.now());
   const days = async () => (await shown()).tokens_by_day.map(({ tokens }) => tokens);
   const storedDays = async () =>
@@ -80,7 +80,7 @@ describeOnBothEngines("a credential's diagnostics", (engine) => {
     const { targetId } = await createMerchant(world.store, OPERATOR, { name: 'Long', targetId: 'x'.repeat(64) });
     // Times with no zeros at the end, which DynamoDB would not store.
     world.advance(1111 - (world.now() % 1000));
-    credential = await world.credential({ targetId, lifetime: 400 * DAY });
+    credential = await world.credential({ targetId, expiresIn: 400 * DAY });
     const both = [credential, await rotateSecret(world.store, OPERATOR, credential.clientId, { overlap: DAY })];
     const busyDays = Array.from({ length: 14 }, (_, back) => [dayAttribute(dayOf(world.now()) - back), 1111]);
     await updateItem(

@@ -146,7 +146,7 @@ test("the content type error has the guide's message word for word", async () =>
 test.each([
   ['revoked', () => revokeCredential(world.store, OPERATOR, good.clientId)],
   ['suspended', () => setSuspended(world.store, OPERATOR, good.targetId, { suspended: true })],
-  ['expired', async () => ((good = await world.credential({ lifetime: DAY })), world.advance(DAY))],
+  ['expired', async () => ((good = await world.credential({ expiresIn: DAY })), world.advance(DAY))],
 ])('a credential that is %s is a 401 only to one who has its secret', async (state, make) => {
   await make();
   const response = await changed({ scope: 'nonsense' });

@@ -43,7 +43,7 @@ test('a revocation is kept for an hour past the end of its token', async () => {
 
 test('a token ends with its credential, even while it is in date', async () => {
   const server = await world.credential({ targetId: PLATFORM, permissions: [] });
-  const shortLived = await world.token(await world.credential({ lifetime: MINUTE }));
+  const shortLived = await world.token(await world.credential({ expiresIn: MINUTE }));
   world.advance(MINUTE);
   expect((await world.post('/introspect', server, { token: shortLived })).body).toEqual({ active: false });
   expect((await world.whoami(shortLived)).status).toBe(401);

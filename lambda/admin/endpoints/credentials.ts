@@ -3,11 +3,11 @@ import { PATHS } from '../../../lib/deployment/routes';
 import {
   ASSERTION_MODES,
   currentSecretId,
-  MAX_LIFETIME,
+  MAX_EXPIRES_IN,
   MAX_OVERLAP,
   type Credential,
 } from '../../../lib/domain/credentials/credential';
-import { MAX_TOKEN_LIFETIME_SECONDS, MIN_TOKEN_LIFETIME_SECONDS } from '../../../lib/domain/credentials/settings';
+import { MAX_TOKEN_LIFETIME_SECONDS, MIN_TOKEN_LIFETIME_SECONDS } from '../../../lib/domain/credentials/setting-checks';
 import type { SettingsRequest } from '../../../lib/operations/credentials/grants';
 import { toCredentialsFile } from '../../../lib/domain/credentials/credentials-file';
 import type { CredentialResource } from '../../../lib/domain/views/shapes';
@@ -33,7 +33,7 @@ const publicKey = z
   .union([z.string(), z.record(z.string(), z.unknown())])
   .describe('A PEM key or certificate, a JWK or a JWK set.');
 
-const expiresIn = secondsField(1, toSeconds(MAX_LIFETIME));
+const expiresInField = secondsField(1, toSeconds(MAX_EXPIRES_IN));
 
 const settings = z
   .strictObject({
@@ -95,7 +95,7 @@ export const credentialEndpoints = [
     permission: 'credentials:write',
     input: settings.extend({
       name: nameField,
-      expires_in: expiresIn.optional().describe('In seconds. Default: never.'),
+      expires_in: expiresInField.optional().describe('In seconds. Default: never.'),
     }),
     example: { name: 'Warehouse', full_access: true },
     output: credentialsFileSchema,
@@ -106,9 +106,9 @@ export const credentialEndpoints = [
       if (!request.permissions) {
         throw new Refusal('invalid', 'Send permissions, or full_access: true.', 'permissions');
       }
-      const lifetime = seconds === undefined ? undefined : seconds * SECOND;
+      const expiresIn = seconds === undefined ? undefined : seconds * SECOND;
       return toCredentialsFile(
-        await createCredential(call.store, call.actor, { ...request, lifetime }),
+        await createCredential(call.store, call.actor, { ...request, expiresIn }),
         call.issuer + PATHS.token,
       );
     },
@@ -153,7 +153,7 @@ export const credentialEndpoints = [
     shows: 'credentials:read',
     input: settings.extend({
       name: nameField.optional(),
-      expires_in: expiresIn.nullable().optional().describe('In seconds from now. Null is never.'),
+      expires_in: expiresInField.nullable().optional().describe('In seconds from now. Null is never.'),
     }),
     example: { name: 'Shipping' },
     output: credentialSchema,
@@ -165,7 +165,7 @@ export const credentialEndpoints = [
         await updateCredential(call.store, call.actor, clientId, {
           ...readSettingsRequest(call),
           name,
-          lifetime: seconds && seconds * SECOND,
+          expiresIn: seconds && seconds * SECOND,
         }),
       );
     },

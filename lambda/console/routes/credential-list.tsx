@@ -37,7 +37,7 @@ function toRequest(c: ConsoleContext, draft: Draft): CredentialRequest {
     targetId: c.var.merchant.targetId,
     name: cleanName(draft.name),
     permissions: permissionsOf(draft),
-    lifetime: draft.expiry ? parseDuration(draft.expiry, 'The expiry') : undefined,
+    expiresIn: draft.expiry ? parseDuration(draft.expiry, 'The expiry') : undefined,
     formId: draft.formId,
     publicKeys: draft.hadKey ? [field(c, 'public_keys')] : undefined,
     federation: federationOf(draft),

@@ -40,8 +40,8 @@ export const credentialRoutes = new Hono<ConsoleEnv>()
   .post('/expiry', manager, (c) =>
     change(c, async () => {
       // An empty choice is never. A form with no choice at all must not be taken for that.
-      const lifetime = c.var.form.get('expiry') === '' ? null : parseDuration(field(c, 'expiry'), 'The expiry');
-      await updateCredential(c.env.site.store, c.var.member, c.var.credential.clientId, { lifetime });
+      const expiresIn = c.var.form.get('expiry') === '' ? null : parseDuration(field(c, 'expiry'), 'The expiry');
+      await updateCredential(c.env.site.store, c.var.member, c.var.credential.clientId, { expiresIn });
       return done(c, ownPath(c), 'expiry');
     }),
   )

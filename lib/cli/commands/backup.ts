@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
 import { OWN_HOLDERS } from '../../domain/credentials/holders';
-import { missingCredentials, missingMerchants } from '../../operations/backup/missing';
 import { takeBackup } from '../../operations/backup/take';
 import { isNamed, Refusal } from '../../primitives/errors';
 import { toJsonText } from '../../primitives/json';
@@ -36,19 +35,12 @@ async function backUp({ store, outputs, options }: Invocation<BackupOptions>): P
     printError(`warning: ${what} is missing from the table, so it is left out.\n`);
   }
   async function* counted({ advance }: Progress): AsyncGenerator<MerchantItems> {
-    const source = { ...store, table };
-    for await (const items of takeBackup(source, leaveOut)) {
-      for (const clientId of await missingCredentials(source, items)) {
-        warnOfMissing(`The credential ${clientId} of ${idOf(items.merchant)}`);
-      }
+    for await (const items of takeBackup({ ...store, table }, { unreadable: leaveOut, missing: warnOfMissing })) {
       counts.merchants += Number(isMerchant(items));
       counts.credentials += items.credentials.length;
       counts.records += items.records.length;
       advance();
       yield items;
-    }
-    for (const targetId of await missingMerchants(source)) {
-      warnOfMissing(`The merchant ${targetId}, without which its credentials and trail cannot be saved,`);
     }
   }
   const origin = { at: toIso(store.now()), issuer: outputs.Issuer, userPool: outputs.UserPoolId };

@@ -41,13 +41,13 @@ const OUT_HELP = 'write the credentials file here, not to standard output';
 async function create(invocation: Invocation<CreateOptions>): Promise<void> {
   const { store, actor, outputs, options } = invocation;
   const targetId = holderOf(options);
-  const lifetime = readExpiresIn(options);
+  const expiresIn = readExpiresIn(options);
   const request = {
     ...readSettingFlags(options),
     ...readProofFlags(options),
     name: options.name,
     targetId,
-    lifetime,
+    expiresIn,
   };
   if (!request.permissions && targetId !== PLATFORM) {
     throw new Refusal('invalid', 'Choose --full-access, or at least one --permission.');
@@ -70,7 +70,7 @@ async function update(invocation: Invocation<UpdateOptions>): Promise<void> {
     ...readSettingFlags(options),
     ...readProofFlags(options, credential),
     name: options.name,
-    lifetime: options.neverExpires ? null : readExpiresIn(options),
+    expiresIn: options.neverExpires ? null : readExpiresIn(options),
   };
   assertSomeChange(request);
   printCredential(invocation, await updateCredential(store, actor, argument, request));

@@ -1,13 +1,12 @@
 import type { Command } from 'commander';
 import { OWN_HOLDERS } from '../../domain/credentials/holders';
 import { cleanTargetId } from '../../domain/merchants/names';
-import { overwriteMerchant, restoreMerchant, type Restored } from '../../operations/backup/restore';
+import { restoreMerchant, type Restored } from '../../operations/backup/restore';
 import { Refusal } from '../../primitives/errors';
 import { lazy } from '../../primitives/lazy';
 import { filter, inBatches, mapInBatches } from '../../primitives/streams';
-import { idOf, merchantItem, type MerchantItems } from '../../store/backup/items';
-import { scanHoldings } from '../../store/backup/table-access';
-import { decodeMerchant } from '../../store/merchant-item';
+import { idOf, type MerchantItems } from '../../store/backup/items';
+import { takeCensus } from '../../store/backup/table-access';
 import { operatorAction, type Invocation } from '../action';
 import { merchantsIn, readBackupOrigin } from '../backup-file';
 import { assertUpgraded } from '../connection';
@@ -23,13 +22,6 @@ interface RestoreOptions {
 
 const MERCHANTS_AT_ONCE = 8;
 const MAX_NAMED = 20;
-
-/** A member's identity names their user pool. In another, each starts again as an invitation. */
-function withoutIdentities(backup: MerchantItems): MerchantItems {
-  const merchant = decodeMerchant(backup.merchant);
-  const members = merchant.members.map(({ email, role }) => ({ email, role }));
-  return { ...backup, merchant: merchantItem({ ...merchant, members }) };
-}
 
 function readTarget({ target, overwrite }: RestoreOptions): string | undefined {
   if (overwrite && target === undefined) {
@@ -51,20 +43,22 @@ const countMerchants = (merchants: AsyncIterable<MerchantItems>): Promise<number
 
 type Total = Omit<Restored, 'invited'>;
 
-function add(total: Total, { counts, keptIds, revived }: Restored): void {
+function add(total: Total, { counts, keptIds, revived, notes }: Restored): void {
   for (const outcome of ['restored', 'unchanged', 'kept'] as const) {
     total.counts[outcome] += counts[outcome];
   }
   total.keptIds = [...total.keptIds, ...keptIds].slice(0, MAX_NAMED);
   total.revived.push(...revived);
+  total.notes.push(...notes);
 }
 
-function describe({ counts, keptIds, revived }: Total, { dryRun }: RestoreOptions): string[] {
+function describe({ counts, keptIds, revived, notes }: Total, { dryRun }: RestoreOptions): string[] {
   return [
     ...(dryRun ? ['This was a dry run, so nothing was written.'] : []),
     `Items restored: ${counts.restored}. Unchanged: ${counts.unchanged}. Kept as the table has them: ${counts.kept}.`,
     ...(keptIds.length > 0 ? [`Among those kept: ${keptIds.join(', ')}`] : []),
     ...revived.map(({ subject, what }) => `Revived for ${subject}: ${what}`),
+    ...notes.map(({ subject, why }) => `Check ${subject}: ${why}`),
   ];
 }
 
@@ -83,15 +77,12 @@ async function restore(invocation: Invocation<RestoreOptions>): Promise<void> {
 
   // With no pool of ours, only the issuer tells whether the provider is the same.
   const isOtherPool = (origin.userPool ?? origin.issuer) !== (outputs.UserPoolId ?? outputs.Issuer);
-  const holdings = lazy(() => scanHoldings(store));
-  const operation = options.overwrite ? overwriteMerchant : restoreMerchant;
-  const total: Total = { counts: { restored: 0, unchanged: 0, kept: 0 }, keptIds: [], revived: [] };
+  const census = lazy(() => takeCensus(store));
+  const { dryRun, overwrite } = options;
+  const total: Total = { counts: { restored: 0, unchanged: 0, kept: 0 }, keptIds: [], revived: [], notes: [] };
   const invited = new Set<string>();
   async function restoreOne(backup: MerchantItems): Promise<void> {
-    const result = await operation(store, actor, isOtherPool ? withoutIdentities(backup) : backup, {
-      dryRun: options.dryRun,
-      holdings,
-    });
+    const result = await restoreMerchant(store, actor, backup, { dryRun, overwrite, isOtherPool, census });
     add(total, result);
     for (const email of options.invite ? result.invited : []) {
       invited.add(email);
@@ -105,10 +96,14 @@ async function restore(invocation: Invocation<RestoreOptions>): Promise<void> {
 
   // Last, so that an email that fails holds up no credential.
   let emailed = 0;
-  for (const email of options.dryRun ? [] : invited) {
+  for (const email of dryRun ? [] : invited) {
     emailed += Number(await sendInvitation(email));
   }
-  const extras = { ...(options.overwrite && { revived: total.revived }), ...(options.invite && { emailed }) };
+  const extras = {
+    ...(total.notes.length > 0 && { notes: total.notes }),
+    ...(overwrite && { revived: total.revived }),
+    ...(options.invite && { emailed }),
+  };
   print(options, { ...total.counts, ...extras }, [
     `The backup is of ${origin.issuer}, from ${origin.at}.`,
     ...describe(total, options),

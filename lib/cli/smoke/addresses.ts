@@ -16,7 +16,7 @@ export async function checkAddress(
     name: 'Smoke test by address',
     permissions,
     allowedIps: [ALLOWED],
-    lifetime: 10 * MINUTE,
+    expiresIn: 10 * MINUTE,
   };
   const file = toCredentialsFile(await createCredential(store, actor, request), outputs.TokenUrl);
   const plain = await askForToken(file);

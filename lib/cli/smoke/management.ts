@@ -27,7 +27,7 @@ export async function checkManagement(
       targetId: MANAGEMENT,
       name: targetId,
       permissions,
-      lifetime: 10 * MINUTE,
+      expiresIn: 10 * MINUTE,
     });
     clientId = issued.clientId;
     asManager = await bearerOf(toCredentialsFile(issued, outputs.TokenUrl));

@@ -42,7 +42,7 @@ export async function smoke(connection: Connection, report: (result: CheckResult
       targetId,
       name: 'Smoke test',
       permissions: (await store.offer.readCatalogue()).slice(0, 1),
-      lifetime: 10 * MINUTE,
+      expiresIn: 10 * MINUTE,
     };
     file = toCredentialsFile(await createCredential(store, actor, request), outputs.TokenUrl);
   });

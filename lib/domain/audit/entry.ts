@@ -1,5 +1,6 @@
-/** Those that a record of format 1 can hold. */
-export const FIRST_AUDIT_ACTIONS = [
+import { isSameJson } from '../../primitives/json';
+
+export const AUDIT_ACTIONS = [
   'merchant.created',
   'merchant.suspended',
   'merchant.resumed',
@@ -12,19 +13,10 @@ export const FIRST_AUDIT_ACTIONS = [
   'member.joined',
   'member.role_changed',
   'member.removed',
-] as const;
-
-/** Those that format 2 adds. */
-export const SECOND_AUDIT_ACTIONS = [
   'merchant.updated',
   'merchant.deleted',
   'credential.updated',
   'credential.imported',
-] as const;
-
-export const AUDIT_ACTIONS = [
-  ...FIRST_AUDIT_ACTIONS,
-  ...SECOND_AUDIT_ACTIONS,
   'credential.leaked',
   'merchant.restored',
   'credential.restored',
@@ -57,9 +49,7 @@ export interface TrailEntry extends AuditEntry {
 
 /** The fields whose values differ, or nothing if none does. */
 export function differences<T extends object>(before: T, after: T): { before: Values; after: Values } | undefined {
-  const names = (Object.keys(after) as (keyof T)[]).filter(
-    (name) => JSON.stringify(before[name]) !== JSON.stringify(after[name]),
-  );
+  const names = (Object.keys(after) as (keyof T)[]).filter((name) => !isSameJson(before[name], after[name]));
   const pick = (values: T): Values => Object.fromEntries(names.map((name) => [name, values[name]]));
   return names.length > 0 ? { before: pick(before), after: pick(after) } : undefined;
 }
@@ -98,3 +88,6 @@ export function describeEntry({ action, before = {}, after = {} }: AuditEntry, {
 
 export const makesCredential = (action: unknown): boolean =>
   action === 'credential.created' || action === 'credential.imported';
+
+/** A credential's name, and its place on the roster, are on its merchant's item. */
+export const changesRoster = (action: unknown): boolean => makesCredential(action) || action === 'credential.renamed';

@@ -6,7 +6,7 @@ import type { Federation } from '../proofs/workload-rule';
 import { DEFAULT_SECRET_PREFIX, newIdentifier, secretFormat, sha256 } from './identifiers';
 
 export const MAX_OVERLAP = 90 * DAY;
-export const MAX_LIFETIME = 3650 * DAY;
+export const MAX_EXPIRES_IN = 3650 * DAY;
 const MAX_LIVE_SECRETS = 5;
 
 /** A time that has passed by every clock, however slow. */
@@ -34,21 +34,27 @@ export interface ClientKey {
 export const ASSERTION_MODES = ['strict', 'compatible'] as const;
 export const ASSERTION_ALGORITHMS = ['RS256', 'PS256', 'ES256', 'ES384'];
 
-export interface Credential {
-  clientId: string;
-  targetId: string;
+/** Each has an entry in `SETTINGS`, in the store's table and in each front's. The compiler asks for them all. */
+export interface Settings {
   permissions: string[];
   claims: Claims;
   tokenLifetimeSeconds?: number;
+  /** Empty means any. */
+  allowedIps: string[];
+  assertions: (typeof ASSERTION_MODES)[number];
+  federation?: Federation;
+  /** If set, it gets tokens only for these audiences, each with only these of its permissions. An import sets it. */
+  apis?: Record<string, string[]>;
+}
+
+export type SettingName = keyof Settings;
+
+export interface Credential extends Settings {
+  clientId: string;
+  targetId: string;
   /** The newest first. */
   secrets: Secret[];
   publicKeys: ClientKey[];
-  assertions: (typeof ASSERTION_MODES)[number];
-  federation?: Federation;
-  /** Empty means any. */
-  allowedIps: string[];
-  /** If set, it gets tokens only for these audiences, each with only these of its permissions. An import sets it. */
-  apis?: Record<string, string[]>;
   createdAt: number;
   expiresAt?: number;
   revokedAt?: number;
@@ -91,6 +97,12 @@ export function statusOf(credential: Credential, now: number): CredentialStatus 
 /** A credential that is not live never becomes live again. */
 export const isLive = (credential: Credential, now: number): boolean =>
   ['active', 'suspended'].includes(statusOf(credential, now));
+
+/** The order of `Credential.secrets`: one that no rotation has replaced, and then the newest. */
+export function currentFirst(secrets: Secret[]): Secret[] {
+  const isCurrent = (secret: Secret): number => Number(secret.expiresAt === undefined);
+  return secrets.toSorted((a, b) => isCurrent(b) - isCurrent(a) || b.createdAt - a.createdAt);
+}
 
 export const liveSecrets = (credential: Credential, now: number): Secret[] =>
   credential.secrets.filter((secret) => !hasPassed(secret.expiresAt, now));
@@ -138,26 +150,7 @@ export function deadlineOf(secret: Secret, credential: Credential): number | und
 export const currentSecretId = ({ secrets: [current] }: Credential): string =>
   `${current?.createdAt}-${current?.lastFour}`;
 
-/**
- * A credential is stored before it is on its merchant's roster, where a suspension would find it. Until the
- * merchant's status is copied to it, it counts as suspended.
- */
-export const blankCredential = (clientId: string, targetId: string, createdAt: number): Credential => ({
-  clientId,
-  targetId,
-  createdAt,
-  permissions: [],
-  claims: {},
-  secrets: [],
-  publicKeys: [],
-  assertions: 'strict',
-  allowedIps: [],
-  suspended: true,
-  merchantClaims: {},
-  statusVersion: -1,
-  tokenCount: 0,
-});
-
+/** Its merchant's status has yet to be copied to it, so it gets no token. */
 export const isUnfinished = ({ statusVersion }: Credential): boolean => statusVersion < 0;
 
 export function newSecret(now: number, prefix = DEFAULT_SECRET_PREFIX): { clientSecret: string; secret: Secret } {
@@ -168,14 +161,14 @@ export function newSecret(now: number, prefix = DEFAULT_SECRET_PREFIX): { client
   };
 }
 
-export function expiryAfter(lifetime: number | undefined, now: number): number | undefined {
-  if (lifetime === undefined) {
+export function expiryAfter(expiresIn: number | undefined, now: number): number | undefined {
+  if (expiresIn === undefined) {
     return undefined;
   }
-  if (!(lifetime >= SECOND && lifetime <= MAX_LIFETIME)) {
+  if (!(expiresIn >= SECOND && expiresIn <= MAX_EXPIRES_IN)) {
     throw new Refusal('invalid', 'The expiry must be from 1 second to 3,650 days away.', 'expiry');
   }
-  return now + lifetime;
+  return now + expiresIn;
 }
 
 /** The secrets that keep working after a rotation. An overlap may shorten a secret's life, never lengthen it. */

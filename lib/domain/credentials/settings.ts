@@ -1,137 +1,110 @@
-/** What can be set on a credential, when it is made and later. */
-import { plainRange } from '../../primitives/addresses';
+/** The one table of a credential's settings. Making, changing, showing, auditing and restoring are loops over it. */
 import { Refusal } from '../../primitives/errors';
+import { isSameJson } from '../../primitives/json';
+import { mapValues } from '../../primitives/objects';
 import { isoOrNull } from '../../primitives/time';
 import { isMember, type Actor } from '../audit/actors';
-import { assertClaimsFit, type Claims } from '../tokens/claims';
-import { readPublicKeys } from '../proofs/public-keys';
-import type { ClientKey, Credential } from './credential';
-import type { Federation } from '../proofs/workload-rule';
+import { assertClaimsFit, commonClaims } from '../tokens/claims';
 import type { CredentialSettings } from '../views/shapes';
+import type { Credential, SettingName, Settings } from './credential';
+import { apisAfter, checkedRanges, checkedTokenLifetime, keysAfter, type CheckedSettings } from './setting-checks';
+import { commonApis, commonRanges, inBoth, shorterTokenLifetime } from './stricter';
 
-/** Only what is named changes. */
-export interface CheckedSettings {
-  /** Already checked against the catalogue. */
-  permissions?: string[];
-  claims?: Claims;
-  /** Null goes back to the service's own. */
-  tokenLifetimeSeconds?: number | null;
-  /** Empty means any. */
-  allowedIps?: string[];
-  /** The whole set, as pasted. */
-  publicKeys?: string[];
-  addPublicKeys?: string[];
-  /** By thumbprint. */
-  removePublicKeys?: string[];
-  assertions?: Credential['assertions'];
-  /** Already checked against the trusted issuers. Null removes it. */
-  federation?: Federation | null;
-  /** Null lifts the limit to some APIs. */
-  apis?: null;
+interface Setting<Name extends SettingName> {
+  /** Its name in JSON, in the trail and in stored records. No value shows as null. */
+  json: keyof CredentialSettings;
+  initial: Settings[Name];
+  setBy: 'anyone' | 'operator';
+  /** The value that a request asks for, once checked. */
+  check: (asked: Exclude<CheckedSettings[Name], undefined>, held: Credential) => Settings[Name];
+  /** What stands when two versions clash. It allows nothing that either forbids. */
+  stricter: (ours: Settings[Name], theirs: Settings[Name]) => Settings[Name];
 }
 
-export const MIN_TOKEN_LIFETIME_SECONDS = 60;
-export const MAX_TOKEN_LIFETIME_SECONDS = 3600;
+export const SETTINGS = {
+  permissions: { json: 'permissions', initial: [], setBy: 'anyone', check: (asked) => asked, stricter: inBoth },
+  claims: {
+    json: 'claims',
+    initial: {},
+    setBy: 'operator',
+    check(asked, { merchantClaims }) {
+      assertClaimsFit(merchantClaims, asked);
+      return asked;
+    },
+    stricter: commonClaims,
+  },
+  tokenLifetimeSeconds: {
+    json: 'token_lifetime_seconds',
+    initial: undefined,
+    setBy: 'operator',
+    check: (asked) => (asked === null ? undefined : checkedTokenLifetime(asked)),
+    stricter: shorterTokenLifetime,
+  },
+  allowedIps: { json: 'allowed_ips', initial: [], setBy: 'anyone', check: checkedRanges, stricter: commonRanges },
+  assertions: {
+    json: 'assertions',
+    initial: 'strict',
+    setBy: 'anyone',
+    check: (asked) => asked,
+    stricter: (ours, theirs) => (ours === theirs ? ours : 'strict'),
+  },
+  federation: {
+    json: 'federation',
+    initial: undefined,
+    setBy: 'anyone',
+    check: (asked) => asked ?? undefined,
+    stricter: (ours, theirs) => (isSameJson(ours, theirs) ? ours : undefined),
+  },
+  apis: { json: 'apis', initial: undefined, setBy: 'operator', check: () => undefined, stricter: commonApis },
+} satisfies { [Name in SettingName]: Setting<Name> };
 
-function checkedLifetime(seconds: number): number {
-  if (!(Number.isInteger(seconds) && seconds >= MIN_TOKEN_LIFETIME_SECONDS && seconds <= MAX_TOKEN_LIFETIME_SECONDS)) {
-    throw new Refusal('invalid', 'A token lasts from 60 to 3,600 seconds.', 'token_lifetime_seconds');
-  }
-  return seconds;
-}
+/** The same table, typed so that a loop can pair each entry with its own value. */
+const TABLE: { [Name in SettingName]: Setting<Name> } = SETTINGS;
 
-const MAX_ALLOWED_IPS = 20;
-const MAX_PUBLIC_KEYS = 5;
+export const SETTING_NAMES = Object.keys(SETTINGS) as SettingName[];
 
-export function checkedRanges(typed: string[]): string[] {
-  const ranges = typed.map((text, index) => {
-    const range = plainRange(text);
-    if (!range) {
-      const message = `Address ${index + 1} is neither an IP address nor a range such as 203.0.113.0/24.`;
-      throw new Refusal('invalid', message, 'allowed_ips');
-    }
-    return range;
-  });
-  if (ranges.length > MAX_ALLOWED_IPS) {
-    throw new Refusal('invalid', `There may be ${MAX_ALLOWED_IPS} addresses or ranges.`, 'allowed_ips');
-  }
-  return [...new Set(ranges)];
-}
+/** A new credential is stored before it is on its merchant's roster. Until its status is copied, it counts as suspended. */
+export const blankCredential = (clientId: string, targetId: string, createdAt: number): Credential => ({
+  ...(mapValues(TABLE, ({ initial }) => initial) as Settings),
+  clientId,
+  targetId,
+  createdAt,
+  secrets: [],
+  publicKeys: [],
+  suspended: true,
+  merchantClaims: {},
+  statusVersion: -1,
+  tokenCount: 0,
+});
 
-/** A key that stays keeps its dates. */
-function keysAfter(
-  held: ClientKey[],
-  { publicKeys, addPublicKeys = [], removePublicKeys = [] }: CheckedSettings,
-  now: number,
-): ClientKey[] {
-  const find = (thumbprint: string): ClientKey | undefined => held.find((key) => key.thumbprint === thumbprint);
-  if (!removePublicKeys.every(find)) {
-    throw new Refusal('invalid', 'These credentials have no key with that thumbprint.', 'public_keys');
+function settingAfter<Name extends SettingName>(
+  name: Name,
+  held: Credential,
+  request: CheckedSettings,
+  actor: Actor,
+): Settings[Name] {
+  const { json, setBy, check } = TABLE[name];
+  const asked = request[name];
+  if (asked === undefined) {
+    return held[name];
   }
-  const read = (texts: string[]): ClientKey[] => texts.flatMap((text) => readPublicKeys(text, now));
-  const kept = (publicKeys ? read(publicKeys) : held).filter(
-    ({ thumbprint }) => !removePublicKeys.includes(thumbprint),
-  );
-  const keys = new Map([...kept, ...read(addPublicKeys)].map((key) => [key.thumbprint, find(key.thumbprint) ?? key]));
-  if (keys.size > MAX_PUBLIC_KEYS) {
-    throw new Refusal('invalid', `There may be ${MAX_PUBLIC_KEYS} public keys. Remove one first.`, 'public_keys');
+  if (setBy === 'operator' && isMember(actor)) {
+    throw new Refusal('forbidden', `Only the platform can set ${json}.`);
   }
-  return [...keys.values()];
-}
-
-/** A permission that is added later is for each of its APIs. */
-function apisAfter(
-  { apis, permissions: held }: Credential,
-  { permissions = held, ...request }: CheckedSettings,
-): Credential['apis'] {
-  if (!apis || request.apis === null) {
-    return undefined;
-  }
-  const keptFor = (granted: string[]): string[] =>
-    permissions.filter((name) => granted.includes(name) || !held.includes(name));
-  return Object.fromEntries(Object.entries(apis).map(([audience, granted]) => [audience, keptFor(granted)]));
+  return check(asked as Parameters<typeof check>[0], held);
 }
 
 /** The credential as the request would leave it. */
-export function withSettings<T extends Credential>(
-  credential: T,
-  request: CheckedSettings,
-  actor: Actor,
-  now: number,
-): T {
-  const { permissions, claims, tokenLifetimeSeconds } = request;
-  if (isMember(actor) && (claims !== undefined || tokenLifetimeSeconds !== undefined)) {
-    throw new Refusal('forbidden', 'Only the platform can set claims or a token lifetime.');
-  }
-  const changed = {
-    ...credential,
-    permissions: permissions ?? credential.permissions,
-    allowedIps: request.allowedIps ? checkedRanges(request.allowedIps) : credential.allowedIps,
-    apis: apisAfter(credential, request),
-    publicKeys: keysAfter(credential.publicKeys, request, now),
-    assertions: request.assertions ?? credential.assertions,
-    federation: request.federation === undefined ? credential.federation : (request.federation ?? undefined),
-  };
-  if (claims !== undefined) {
-    assertClaimsFit(credential.merchantClaims, claims);
-    changed.claims = claims;
-  }
-  if (tokenLifetimeSeconds !== undefined) {
-    changed.tokenLifetimeSeconds = tokenLifetimeSeconds === null ? undefined : checkedLifetime(tokenLifetimeSeconds);
-  }
-  return changed;
+export function withSettings<T extends Credential>(held: T, request: CheckedSettings, actor: Actor, now: number): T {
+  const changed = { ...held, ...(mapValues(TABLE, (_, name) => settingAfter(name, held, request, actor)) as Settings) };
+  return { ...changed, apis: apisAfter(held, changed), publicKeys: keysAfter(held.publicKeys, request, now) };
 }
 
 /** The settings as the management API shows them, less the keys. */
-export const describeSettings = (credential: Credential): CredentialSettings => ({
-  permissions: credential.permissions,
-  claims: credential.claims,
-  token_lifetime_seconds: credential.tokenLifetimeSeconds ?? null,
-  allowed_ips: credential.allowedIps,
-  assertions: credential.assertions,
-  federation: credential.federation ?? null,
-  apis: credential.apis ?? null,
-});
+export const describeSettings = (credential: Settings): CredentialSettings =>
+  Object.fromEntries(
+    SETTING_NAMES.map((name) => [SETTINGS[name].json, credential[name] ?? null]),
+  ) as unknown as CredentialSettings;
 
 /** The trail names a key by its thumbprint. */
 export const auditedSettings = (credential: Credential): Record<string, unknown> => ({

@@ -1,7 +1,8 @@
 /** Checks what another issuer's export says of one client. No message here repeats an ID or a secret. */
 import { Refusal } from '../../primitives/errors';
-import { blankCredential, isUnfinished, type Credential, type Secret } from '../credentials/credential';
-import { checkedRanges, MAX_TOKEN_LIFETIME_SECONDS, MIN_TOKEN_LIFETIME_SECONDS } from '../credentials/settings';
+import { isUnfinished, type Credential, type Secret } from '../credentials/credential';
+import { blankCredential } from '../credentials/settings';
+import { checkedRanges, MAX_TOKEN_LIFETIME_SECONDS, MIN_TOKEN_LIFETIME_SECONDS } from '../credentials/setting-checks';
 import { isOwnSecret } from '../credentials/identifiers';
 import { isNull } from './empty-values';
 import { isTypeName, nonSecretKind } from './non-secrets';

@@ -1,4 +1,5 @@
-import type { Claims } from '../tokens/claims';
+import { mapValues } from '../../primitives/objects';
+import { commonClaims, type Claims } from '../tokens/claims';
 import type { Member } from './members';
 
 /** The part of a credential that its merchant holds. */
@@ -10,12 +11,30 @@ export interface RosterEntry {
   formId?: string;
 }
 
-export interface Merchant {
-  targetId: string;
+/** Each has an entry in `MERCHANT_SETTINGS` and in the store's table. Its JSON name is its own. */
+export interface MerchantSettings {
   name: string;
-  createdAt: number;
   suspended: boolean;
   claims: Claims;
+}
+
+export const MERCHANT_SETTINGS: {
+  [Name in keyof Required<MerchantSettings>]: {
+    initial: MerchantSettings[Name];
+    /** What stands when two versions of a merchant clash. */
+    stricter: (ours: MerchantSettings[Name], theirs: MerchantSettings[Name]) => MerchantSettings[Name];
+    /** What stands when a restore cannot tell what the value was. Without one, the known value does. */
+    strictest?: MerchantSettings[Name];
+  };
+} = {
+  name: { initial: '', stricter: (ours) => ours },
+  suspended: { initial: false, stricter: (ours, theirs) => ours || theirs, strictest: true },
+  claims: { initial: {}, stricter: commonClaims, strictest: {} },
+};
+
+export interface Merchant extends MerchantSettings {
+  targetId: string;
+  createdAt: number;
   /** Set when its deletion begins. What is left in the end only keeps the target ID from being used again. */
   deletedAt?: number;
   /** Identifies the request that made it, so that a repeat of that request finds it. */
@@ -33,17 +52,16 @@ export interface Merchant {
   lastChange: string;
 }
 
-/** What is stored of a new merchant. */
-export const newMerchantFields = (
-  name: string,
-  createdAt: number,
-): Omit<Merchant, 'targetId' | 'claims' | 'lastChange'> => ({
+/** A merchant that is not stored yet. Its first change stores it. */
+export const blankMerchant = (targetId: string, name: string, createdAt: number): Merchant => ({
+  ...(mapValues(MERCHANT_SETTINGS, ({ initial }) => initial) as MerchantSettings),
+  targetId,
   name,
   createdAt,
-  suspended: false,
   statusVersion: 0,
   appliedStatusVersion: 0,
   members: [],
   invitedAt: [],
   roster: [],
+  lastChange: '',
 });

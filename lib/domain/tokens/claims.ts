@@ -1,4 +1,5 @@
 import { Refusal } from '../../primitives/errors';
+import { isSameJson } from '../../primitives/json';
 
 /** Extra top-level claims of a token, set by the operator. */
 export type Claims = Record<string, unknown>;
@@ -32,3 +33,7 @@ export function assertClaimsFit(merchant: Claims, credential: Claims = {}, whose
     throw new Refusal('invalid', message, 'claims');
   }
 }
+
+/** Claims have no order of strictness, so only those on which both agree are safe. */
+export const commonClaims = (a: Claims, b: Claims): Claims =>
+  Object.fromEntries(Object.entries(a).filter(([name, value]) => Object.hasOwn(b, name) && isSameJson(value, b[name])));

@@ -1,201 +1,145 @@
 /** Sets one merchant of a backup beside the table, and decides what should stand. It writes nothing. */
-import { isSameCredential, isSameMerchant } from '../../domain/backup/content';
-import { credentialAfter, merchantAfter, stepsSince } from '../../domain/backup/replay';
-import { isLive, isUnfinished, type Credential } from '../../domain/credentials/credential';
-import { numberedNames } from '../../domain/credentials/roster';
-import type { Merchant } from '../../domain/merchants/merchant';
-import { toSeconds } from '../../primitives/time';
-import {
-  decodeIfSound,
-  isNewer,
-  keyOf,
-  mendCredential,
-  mendMerchant,
-  type MerchantItems,
-} from '../../store/backup/items';
-import { scanHoldings } from '../../store/backup/table-access';
-import { decodeCredential, decodeWithDiagnostics } from '../../store/credential-item';
-import { credentialKey } from '../../store/item-keys';
-import { decodeMerchant } from '../../store/merchant-item';
-import { getItems, type Item, type Store } from '../../store/table';
-import { readHistory, type History } from './history';
+import { makesCredential } from '../../domain/audit/entry';
+import { CREDENTIAL_FACTS } from '../../domain/backup/credential-facts';
+import { editsOf } from '../../domain/backup/facts';
+import { MERCHANT_FACTS } from '../../domain/backup/merchant-facts';
+import { asSaved, withCopiedStatus, withLiveListed } from '../../domain/backup/merchant-rules';
+import type { Credential } from '../../domain/credentials/credential';
+import { blankMerchant, type Merchant } from '../../domain/merchants/merchant';
+import { decodeIfSound, idOf, isNewer } from '../../store/backup/items';
+import { CREDENTIAL_CODEC, MERCHANT_CODEC } from '../../store/backup/codecs';
+import type { Item } from '../../store/table';
+import { settle, weigh, type Planned, type Weighed } from './plan-item';
+import type { Sides } from './sides';
 
-/** A scan of the table. Only a lost merchant needs it, and one serves a whole restore. */
-export type Holdings = () => ReturnType<typeof scanHoldings>;
-
-export type Outcome = 'restored' | 'unchanged' | 'kept';
-
-export interface Planned<T> {
-  /** As the backup has it. */
-  saved: T;
-  /** The table's item, sound or not. */
-  item?: Item;
-  /** The table's item, if it is sound. */
-  found?: T;
-  /** What should stand. Absent if the table's item is not ours to touch. */
-  wanted?: T;
-  outcome: Outcome;
+export interface Plan extends Sides {
+  /** Absent if the table's merchant is deleted or has a newer format. Then nothing is restored. */
+  merchant?: Planned<Merchant>;
+  /** Those of the backup and those of the table. */
+  credentials: Planned<Credential>[];
+  /** Each item that is not simply the later of two versions, and why. */
+  notes: { subject: string; why: string }[];
 }
 
-interface PlannedCredential extends Planned<Credential> {
-  /** The backup's item, for its counts. */
-  usage: Item;
-  /** The table's item has a newer format, or is another merchant's. */
-  isForeign?: boolean;
+interface Aim {
+  /** Go back to the backup, whatever has happened since. */
+  overwrite?: boolean;
+  /** The backup has only the marker of a deletion, and the table has more. */
+  bringsDeletion: boolean;
+  now: number;
 }
 
-export interface Plan {
-  merchant: Planned<Merchant> & { isMerged?: boolean };
-  credentials: PlannedCredential[];
-  /** Every credential of the merchant that was found in the table. Each has a copy of its status. */
-  copies: Credential[];
-  /** Revoked tokens and records, each with the table's copy if that is sound. */
-  revocations: { saved: Item; found?: Item }[];
-  records: { saved: Item; found?: Item }[];
+/** The plan for one credential, or why it is left alone. */
+function planCredential(
+  sides: Sides,
+  clientId: string,
+  { overwrite, bringsDeletion, now }: Aim,
+): Planned<Credential> | string {
+  const { backup, table, savedSteps, tableSteps } = sides;
+  const item = table.credentials.get(clientId);
+  if (isNewer(item) || (typeof item?.targetId === 'string' && item.targetId !== idOf(backup.merchant))) {
+    return `It ${isNewer(item) ? 'has a newer format' : "is another merchant's here"}, so it was left alone.`;
+  }
+  // A credential that is newer than the backup starts from its own item, or else from the record of its making.
+  const inBackup = backup.credentials.find((each) => idOf(each) === clientId);
+  const making = sides.landed.find(({ subject, makes }) => makes && subject === clientId)?.makes as Item | undefined;
+  const savedItem = inBackup ?? [item, making].find((each) => decodeIfSound(each, CREDENTIAL_CODEC.decode));
+  if (!savedItem) {
+    return 'It is lost or damaged, and neither the backup nor the trail holds it. Import it again, or make a new one.';
+  }
+  const steps = { savedSteps: savedSteps(clientId), tableSteps: tableSteps(clientId) };
+  const weighed = weigh(CREDENTIAL_CODEC, { savedItem, item, ...steps }, now);
+  const { saved, joined } = weighed;
+  if (overwrite && inBackup) {
+    // Tokens that were ended stay so: a client simply asks for a new one.
+    const facts = CREDENTIAL_FACTS.factsOf({ ...saved, tokensEndedAt: joined.tokensEndedAt });
+    return settle(CREDENTIAL_FACTS, weighed, CREDENTIAL_FACTS.withFacts(joined, facts), { goesBack: true });
+  }
+  return settle(CREDENTIAL_FACTS, weighed, {
+    ...joined,
+    revokedAt: joined.revokedAt ?? (bringsDeletion ? now : undefined),
+  });
 }
 
-type Surroundings = Pick<Plan, 'credentials' | 'copies'> & { history: History; now: number };
-
-/** Whether the backup has gone on from just where the table stands, as when a second backup follows a first. */
-const isBehind = (found: Credential | Merchant, saved: Credential | Merchant, { savedIds }: History): boolean =>
-  found.createdAt === saved.createdAt &&
-  ![undefined, found.lastChange].includes(saved.lastChange) &&
-  (found.lastChange === undefined || savedIds.has(found.lastChange));
-
-function planCredential(usage: Item, item: Item | undefined, history: History, now: number): PlannedCredential {
-  const saved = decodeCredential(usage);
-  const found = decodeIfSound(item, decodeWithDiagnostics);
-  const base = { saved, item, found, usage };
-  const isAnothers = typeof item?.targetId === 'string' && item.targetId !== saved.targetId;
-  if (isNewer(item) || isAnothers) {
-    return { ...base, found: undefined, outcome: 'kept', isForeign: true };
+function planMerchant(
+  plan: Plan,
+  weighed: Weighed<Merchant>,
+  { overwrite, bringsDeletion, now }: Aim,
+): Planned<Merchant> {
+  const { found, saved, reconciled } = weighed;
+  let wanted = overwrite ? asSaved(weighed.joined, saved) : weighed.joined;
+  function correct(corrected: Merchant, why: string): void {
+    if (editsOf(MERCHANT_FACTS.factsOf(wanted), MERCHANT_FACTS.factsOf(corrected)).length > 0) {
+      reconciled.notes.push(why);
+      wanted = corrected;
+    }
   }
-  const later = history.later.filter(({ subject }) => subject === saved.clientId);
-  if (!found) {
-    const mended = mendCredential(usage, stepsSince(saved, later).reduce(credentialAfter, saved), item, now);
-    return { ...base, usage: mended, wanted: decodeCredential(mended), outcome: 'restored' };
+  if (!found && !overwrite) {
+    const copies = plan.credentials.flatMap((each) => each.found ?? []);
+    correct(
+      withCopiedStatus(wanted, copies),
+      'Its item is lost, and the stricter status that its credentials show stands.',
+    );
   }
-  if (later.length === 0 && isBehind(found, saved, history)) {
-    return { ...base, wanted: { ...saved, revokedAt: found.revokedAt ?? saved.revokedAt }, outcome: 'restored' };
+  if (found && plan.latestCopy > found.statusVersion) {
+    reconciled.notes.push(
+      'Its credentials were ahead of it, as when a merchant is made again, so its status is copied anew.',
+    );
   }
-  // Both sides have changed it. A revocation is for good, so that much is safe to bring over.
-  const wasRevoked = history.unknown.some(
-    ({ action, subject }) => action === 'credential.revoked' && subject === saved.clientId,
+  const recorded = plan.landed
+    .filter(({ action }) => makesCredential(action))
+    .map(({ subject, detail, actor }) => ({
+      clientId: String(subject),
+      name: String(detail),
+      createdBy: String(actor),
+    }));
+  const credentials = plan.credentials.map((each) => each.wanted);
+  correct(
+    withLiveListed(wanted, credentials, [...saved.roster, ...recorded], now),
+    'A live credential was not listed, or shared a name. Each is now listed, under a name of its own.',
   );
-  if (wasRevoked && found.revokedAt === undefined && saved.revokedAt !== undefined) {
-    return { ...base, wanted: { ...found, revokedAt: saved.revokedAt }, outcome: 'restored' };
-  }
-  return { ...base, wanted: found, outcome: isSameCredential(found, saved) ? 'unchanged' : 'kept' };
+  return settle(
+    MERCHANT_FACTS,
+    weighed,
+    { ...wanted, suspended: wanted.suspended || bringsDeletion },
+    { goesBack: overwrite },
+  );
 }
 
-/** The table's merchant, with the credentials that only the backup lists. One that was made apart also gets its members. */
-function merged(found: Merchant, saved: Merchant, { credentials, history, now }: Surroundings): Merchant {
-  const isListed = (clientId: string): boolean => found.roster.some((entry) => entry.clientId === clientId);
-  const belongs = (clientId: string): boolean =>
-    credentials.some(({ wanted }) => wanted?.clientId === clientId && isLive(wanted, now));
-  const freeName = numberedNames(found.roster.map(({ name }) => name));
-  const unlisted = saved.roster.filter(({ clientId }) => !isListed(clientId) && belongs(clientId));
-  const roster = [...found.roster, ...unlisted.map((entry) => ({ ...entry, name: freeName(entry.name) }))];
-  if (found.createdAt === saved.createdAt || !history.unknown.some(({ action }) => action === 'merchant.created')) {
-    return { ...found, roster };
+export function planRestore(sides: Sides, now: number, { overwrite }: Pick<Aim, 'overwrite'> = {}): Plan {
+  const { backup, table, savedSteps, tableSteps } = sides;
+  const targetId = idOf(backup.merchant);
+  const plan: Plan = { ...sides, credentials: [], notes: [] };
+  const note = (subject: string, reasons: string[]): void =>
+    reasons.forEach((why) => plan.notes.push({ subject, why }));
+  if (isNewer(table.merchant)) {
+    note(targetId, ['It has a newer format, so nothing of it was restored.']);
+    return plan;
   }
-  const { members } = history.later.reduce(merchantAfter, saved);
-  // A resumption since the two were first merged stands.
-  const suspended = saved.suspended && !history.later.some(({ action }) => action === 'merchant.restored');
-  const newcomers = members.filter(({ email }) => !found.members.some((member) => member.email === email));
-  return { ...found, roster, members: [...found.members, ...newcomers], suspended: found.suspended || suspended };
-}
-
-/** Its credentials may be all that is left of a suspension, and of their own making. */
-function rebuilt(saved: Merchant, item: Item | undefined, { copies, history, now }: Surroundings): Merchant {
-  const finished = copies.filter((copy) => !isUnfinished(copy));
-  const replayed = stepsSince(saved, history.later).reduce(merchantAfter, saved);
-  const suspended =
-    replayed.suspended || finished.some((copy) => copy.suspended && copy.statusVersion > saved.statusVersion);
-  const mended = mendMerchant({ ...replayed, suspended }, item);
-  const unlisted = finished
-    .filter((copy) => isLive(copy, now) && !mended.roster.some(({ clientId }) => clientId === copy.clientId))
-    .map(({ clientId }) => ({ clientId, name: clientId, createdBy: 'unknown' }));
-  return { ...mended, roster: [...mended.roster, ...unlisted] };
-}
-
-function planMerchant(saved: Merchant, item: Item | undefined, surroundings: Surroundings): Plan['merchant'] {
-  const { history } = surroundings;
-  const found = decodeIfSound(item, decodeMerchant);
-  const base = { saved, item, found };
-  const isDeleted = found
-    ? found.deletedAt !== undefined
-    : item?.deletedAt !== undefined || history.later.some(({ action }) => action === 'merchant.deleted');
-  // A restore erases nothing, so the marker of a deleted merchant goes only where the ID is unknown.
-  if (saved.deletedAt !== undefined) {
-    const isUnknown = !item && history.later.length === 0;
-    return isUnknown
-      ? { ...base, wanted: saved, outcome: 'restored' }
-      : { ...base, outcome: isDeleted ? 'unchanged' : 'kept' };
+  const isUnknown = !table.merchant && table.records.length === 0 && table.credentials.size === 0;
+  const aim = { overwrite, now, bringsDeletion: backup.merchant.deletedAt !== undefined && !isUnknown };
+  const savedItem = aim.bringsDeletion
+    ? MERCHANT_CODEC.encode(sides.found ?? blankMerchant(targetId, targetId, now))
+    : backup.merchant;
+  const merchant = weigh(
+    MERCHANT_CODEC,
+    { savedItem, item: table.merchant, savedSteps: savedSteps(), tableSteps: tableSteps() },
+    now,
+  );
+  if ((merchant.joined.deletedAt ?? table.merchant?.deletedAt) !== undefined && !isUnknown && !overwrite) {
+    return plan;
   }
-  if (isDeleted || isNewer(item)) {
-    return { ...base, outcome: 'kept' };
+  for (const clientId of table.credentials.keys()) {
+    const planned = planCredential(sides, clientId, aim);
+    note(clientId, typeof planned === 'string' ? [planned] : planned.reconciled.notes);
+    plan.credentials.push(...(typeof planned === 'string' ? [] : [planned]));
   }
-  const hasMovedOn =
-    history.later.some(({ action }) => !action.startsWith('credential.')) ||
-    !isSameMerchant(history.later.reduce(merchantAfter, saved), saved);
-  if (!found || (isBehind(found, saved, history) && !hasMovedOn)) {
-    return { ...base, wanted: found ? saved : rebuilt(saved, item, surroundings), outcome: 'restored' };
+  plan.merchant = planMerchant(plan, merchant, aim);
+  note(targetId, merchant.reconciled.notes);
+  if (aim.bringsDeletion) {
+    note(targetId, [
+      'The backup has it as deleted, so it is suspended and its credentials are revoked. Run merchants delete to erase it.',
+    ]);
   }
-  const wanted = merged(found, saved, surroundings);
-  if (!isSameMerchant(wanted, found)) {
-    return { ...base, wanted, outcome: 'restored', isMerged: true };
-  }
-  return { ...base, wanted, outcome: isSameMerchant(found, saved) ? 'unchanged' : 'kept' };
-}
-
-/**
- * A record that comes over while the table keeps its own version of the item is marked. A backup of this table must not
- * seem to have been through it.
- */
-function markedIfUnapplied(record: Item, { merchant, credentials }: Pick<Plan, 'merchant' | 'credentials'>): Item {
-  const isKept = ({ found, wanted, saved }: Planned<Merchant | Credential>): boolean =>
-    found !== undefined && wanted?.lastChange !== saved.lastChange;
-  const credential = credentials.find(({ saved }) => saved.clientId === record.subject);
-  return isKept(credential ?? merchant) ? { ...record, unapplied: true } : record;
-}
-
-async function findHeld(store: Store, targetId: string, holdings: Holdings): Promise<Credential[]> {
-  const items = await getItems(store, ((await holdings()).get(targetId) ?? []).map(credentialKey));
-  return items.flatMap((item) => decodeIfSound(item, decodeCredential) ?? []);
-}
-
-export async function planRestore(
-  store: Store,
-  backup: MerchantItems,
-  holdings: Holdings = () => scanHoldings(store),
-): Promise<Plan> {
-  const saved = decodeMerchant(backup.merchant);
-  const history = await readHistory(store, backup);
-  const now = store.now();
-  const revocations = backup.revocations.filter(({ ttl }) => Number(ttl) > toSeconds(now));
-  const keys = [backup.merchant, ...backup.credentials, ...revocations].map(({ pk, sk }) => ({
-    pk: String(pk),
-    sk: String(sk),
-  }));
-  const stored = new Map((await getItems(store, keys)).map((item) => [keyOf(item), item]));
-
-  const credentials = backup.credentials.map((item) => planCredential(item, stored.get(keyOf(item)), history, now));
-  const item = stored.get(keyOf(backup.merchant));
-  const copies = decodeIfSound(item, decodeMerchant)
-    ? credentials.flatMap(({ found }) => found ?? [])
-    : await findHeld(store, saved.targetId, holdings);
-  const merchant = planMerchant(saved, item, { credentials, copies, history, now });
-  return {
-    merchant,
-    credentials: merchant.wanted
-      ? credentials
-      : credentials.map((each) => ({ ...each, wanted: undefined, outcome: 'kept' })),
-    copies,
-    revocations: revocations.map((each) => ({ saved: each, found: stored.get(keyOf(each)) })),
-    records: backup.records.map((each) => {
-      const found = history.stored.get(keyOf(each));
-      return { saved: found ? each : markedIfUnapplied(each, { merchant, credentials }), found };
-    }),
-  };
+  return plan;
 }

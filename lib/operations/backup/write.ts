@@ -1,154 +1,106 @@
 /**
- * The merchant goes first, so that a deletion finds all the rest. A credential gets no token until the last step, when
- * its revoked tokens are there and its merchant's status has been read again. A new plan picks up at any step.
+ * The merchant goes first, so that a deletion finds all the rest. Revoked tokens go before their credentials, and an item
+ * before the records that tell of it. A credential gets no token until it has its merchant's status. A new plan picks up at any step.
  */
 import type { Actor } from '../../domain/audit/actors';
-import { differences } from '../../domain/audit/entry';
-import { merchantContent } from '../../domain/backup/content';
-import { OWN_HOLDERS } from '../../domain/credentials/holders';
+import { CREDENTIAL_FACTS } from '../../domain/backup/credential-facts';
+import { MERCHANT_FACTS } from '../../domain/backup/merchant-facts';
+import type { Credential } from '../../domain/credentials/credential';
 import type { Merchant } from '../../domain/merchants/merchant';
 import { mapInBatches } from '../../primitives/streams';
-import { toSeconds } from '../../primitives/time';
-import { credentialEdits, isNewer, keyOf, merchantItem } from '../../store/backup/items';
-import { secretPointersIn } from '../../store/backup/records';
-import { isAsSeen, putItems, replaceItem } from '../../store/backup/table-access';
-import { Overtaken } from '../../store/changes';
+import { idOf } from '../../store/backup/items';
+import { addMissingPointers, pointersOf, replacing, unfinishedItem } from '../../store/backup/restoring';
+import { putItems } from '../../store/backup/table-access';
+import { commit, Overtaken, type Change } from '../../store/changes';
+import { credentialWrite } from '../../store/credential-changes';
 import { eraseMerchantData } from '../../store/erase';
-import { deletePointers, pointersTo, trailPointer, type Pointer } from '../../store/index/pointers';
-import { ALL_MERCHANTS, credentialKey, FIRST_FORMAT, invitationsOf, membershipsOf } from '../../store/item-keys';
-import { changeMerchant, findEvenIfDeleted } from '../../store/merchant-item';
+import { deletePointers, pointersTo } from '../../store/index/pointers';
+import { credentialKey, merchantKey } from '../../store/item-keys';
+import { encodeMerchant, findEvenIfDeleted } from '../../store/merchant-item';
 import { copyStatus, copyStatusTo } from '../../store/status-copies';
-import { getItems, updateItem, type Store } from '../../store/table';
+import type { Store } from '../../store/table';
 import type { Plan } from './plan';
+import { overruled, type Planned } from './plan-item';
 
 const AT_ONCE = 10;
 
-function assertHeld({ held }: { held: boolean }): void {
-  if (!held) {
+/** A version that one side already had keeps its own last change. Any other gets a record of the restore's. */
+async function writeItem<T>(
+  store: Store,
+  { lineage, item }: Planned<T>,
+  change: Omit<Change, 'after' | 'delta'>,
+): Promise<void> {
+  if (typeof lineage !== 'string') {
+    const after = typeof item?.lastChange === 'string' ? item.lastChange : undefined;
+    await commit(store, { ...change, after, delta: lineage });
+  } else if (!(await change.land(lineage))) {
     throw new Overtaken();
   }
 }
 
-/** Changes a sound merchant in a way that no record of either trail tells of, and so with a record of its own. */
-export function recordRestore(store: Store, actor: Actor, found: Merchant, wanted: Merchant): Promise<void> {
-  const { name, suspended, claims, members, roster } = wanted;
-  const edits = {
-    name,
-    suspended,
-    claims,
-    members,
-    roster,
-    deletedAt: undefined,
-    statusVersion: found.statusVersion + 1,
-  };
-  const change = differences(merchantContent(found), merchantContent(wanted));
-  return changeMerchant(store, found, edits, {
-    actor,
-    action: 'merchant.restored',
-    subject: found.targetId,
-    ...change,
+function writeMerchant(store: Store, actor: Actor, planned: Planned<Merchant>, latestCopy: number): Promise<void> {
+  const { wanted, item } = planned;
+  const { targetId } = wanted;
+  // Past every copy that the table holds, so that this status replaces them all.
+  const statusVersion = Math.max(wanted.statusVersion, latestCopy) + 1;
+  const appliedStatusVersion = latestCopy < 0 ? statusVersion : statusVersion - 1;
+  return writeItem(store, planned, {
+    targetId,
+    key: merchantKey(targetId),
+    land: replacing(store, item, encodeMerchant({ ...wanted, statusVersion, appliedStatusVersion })),
+    record: { actor, action: 'merchant.restored', subject: targetId, ...overruled(MERCHANT_FACTS, planned) },
   });
 }
 
-async function writeMerchant(store: Store, actor: Actor, { merchant, copies }: Plan, wanted: Merchant): Promise<void> {
-  if (merchant.found && merchant.isMerged) {
-    return recordRestore(store, actor, merchant.found, wanted);
-  }
-  // Past every copy that the table holds, so that this status replaces them all.
-  const versions = [merchant.found, ...copies].flatMap((each) => each?.statusVersion ?? []);
-  const statusVersion = Math.max(wanted.statusVersion, ...versions) + 1;
-  const appliedStatusVersion = versions.length > 0 ? statusVersion - 1 : statusVersion;
-  const item = merchantItem({ ...wanted, statusVersion, appliedStatusVersion });
-  assertHeld({ held: await replaceItem(store, item, isAsSeen(merchant.item)) });
-}
-
-async function writeCredential(
-  store: Store,
-  { item, found, wanted, usage, outcome }: Plan['credentials'][number],
-): Promise<void> {
-  if (outcome !== 'restored' || !wanted) {
-    return;
-  }
-  const edits = {
-    ...credentialEdits({ ...wanted, merchantClaims: (found ?? wanted).merchantClaims }),
-    lastChange: wanted.lastChange,
-  };
-  const held = found
-    ? await updateItem(store, credentialKey(wanted.clientId), edits, isAsSeen(item))
-    : await replaceItem(store, { ...usage, ...edits, suspended: true, statusVersion: -1 }, isAsSeen(item));
-  assertHeld({ held });
-}
-
-function pointersOf({ credentials, records }: Plan, { targetId, members }: Merchant, now: number): Pointer[] {
-  const partitions = [
-    ...(OWN_HOLDERS.has(targetId) ? [] : [ALL_MERCHANTS]),
-    ...members.map(({ email, identity }) => (identity ? membershipsOf(identity) : invitationsOf(email))),
-  ];
-  const all: Pointer[] = [
-    ...partitions.map((pk) => ({ pk, sk: targetId })),
-    ...credentials.flatMap(({ wanted }) => (wanted ? pointersTo(wanted) : [])),
-    ...records.flatMap(({ saved }) => [trailPointer(targetId, String(saved.sk)), ...secretPointersIn(saved)]),
-  ];
-  const unique = new Map(all.map((pointer) => [keyOf(pointer), pointer]));
-  return [...unique.values()].filter(({ ttl = Infinity }) => ttl > toSeconds(now));
-}
-
-/** One that is there may hold the last notice of an expiry, so it is left alone. */
-async function addMissingPointers(store: Store, pointers: Pointer[]): Promise<void> {
-  const keys = pointers.map(({ pk, sk }) => ({ pk, sk }));
-  const present = new Set((await getItems(store, keys)).map(keyOf));
-  const missing = pointers.filter((pointer) => !present.has(keyOf(pointer)));
-  await putItems(
-    store,
-    missing.map((pointer) => ({ ...pointer, v: FIRST_FORMAT })),
-  );
-}
-
-async function copyStatusToRestored(store: Store, { credentials }: Plan, merchant: Merchant): Promise<void> {
-  const behind = credentials.filter(
-    ({ found, wanted }) => wanted && (found?.statusVersion ?? -1) < merchant.statusVersion,
-  );
-  await mapInBatches(behind, AT_ONCE, ({ saved }) => copyStatusTo(store, saved.clientId, merchant));
-  if (merchant.appliedStatusVersion < merchant.statusVersion) {
-    await copyStatus(store, merchant);
-  }
+function writeCredential(store: Store, actor: Actor, planned: Planned<Credential>): Promise<void> {
+  const { found, wanted, item, usage } = planned;
+  return writeItem(store, planned, {
+    targetId: wanted.targetId,
+    key: credentialKey(wanted.clientId),
+    land: found ? credentialWrite(store, found, wanted) : replacing(store, item, unfinishedItem(usage, wanted)),
+    record: { actor, action: 'credential.restored', subject: wanted.clientId, ...overruled(CREDENTIAL_FACTS, planned) },
+    pointers: [found ?? wanted, wanted].flatMap(pointersTo),
+  });
 }
 
 export async function carryOutRestore(store: Store, actor: Actor, plan: Plan): Promise<void> {
-  const { saved, found, wanted, outcome } = plan.merchant;
-  if (wanted && outcome === 'restored') {
-    await writeMerchant(store, actor, plan, wanted);
+  const { merchant, credentials, backup, lacking } = plan;
+  const pointers = pointersOf(
+    backup,
+    merchant?.wanted,
+    credentials.map(({ wanted }) => wanted),
+    store.now(),
+  );
+  if (merchant?.outcome === 'restored') {
+    await writeMerchant(store, actor, merchant, plan.latestCopy);
   }
-  if (saved.deletedAt !== undefined) {
-    return;
-  }
-  const pointers = pointersOf(plan, wanted ?? saved, store.now());
-  if (wanted) {
-    const isListed = ({ saved }: Plan['credentials'][number]): boolean =>
-      wanted.roster.some(({ clientId }) => clientId === saved.clientId);
-    await mapInBatches(plan.credentials.filter(isListed), AT_ONCE, (each) => writeCredential(store, each));
-    // A record that is still pending would stop counting once its item has moved on.
-    const unwritten = [...plan.revocations, ...plan.records].filter(
-      ({ found }) => !found || (found.pendingOn && !isNewer(found)),
+  if (merchant && merchant.wanted.deletedAt === undefined) {
+    const restored = credentials.filter(({ outcome }) => outcome === 'restored');
+    const listed = restored.filter(({ wanted }) =>
+      merchant.wanted.roster.some(({ clientId }) => clientId === wanted.clientId),
     );
-    await putItems(
-      store,
-      unwritten.map(({ saved }) => saved),
-    );
+    await putItems(store, lacking.revocations);
+    await mapInBatches(listed, AT_ONCE, (each) => writeCredential(store, actor, each));
+    await putItems(store, lacking.records);
     // A deletion finds these by their records alone.
     await mapInBatches(
-      plan.credentials.filter((each) => !isListed(each)),
+      restored.filter((each) => !listed.includes(each)),
       AT_ONCE,
-      (each) => writeCredential(store, each),
+      (each) => writeCredential(store, actor, each),
     );
     await addMissingPointers(store, pointers);
   }
-  const standing = wanted ? await findEvenIfDeleted(store, saved.targetId) : found;
-  if (standing?.deletedAt !== undefined) {
-    // The deletion may have passed by before this run's writes, or those of one that died.
+  const standing = merchant ? await findEvenIfDeleted(store, idOf(backup.merchant)) : plan.found;
+  if (standing && standing.deletedAt === undefined) {
+    const behind = credentials.filter(({ found }) => (found?.statusVersion ?? -1) < standing.statusVersion);
+    await mapInBatches(behind, AT_ONCE, ({ wanted }) => copyStatusTo(store, wanted.clientId, standing));
+    if (standing.appliedStatusVersion < standing.statusVersion) {
+      await copyStatus(store, standing);
+    }
+  } else if (standing && backup.merchant.deletedAt === undefined) {
+    // The table's own deletion may have passed by before this run's writes, or those of a run that died.
     await deletePointers(store, pointers);
-    await eraseMerchantData(store, { ...standing, roster: [...standing.roster, ...saved.roster] });
-  } else if (standing) {
-    await copyStatusToRestored(store, plan, standing);
+    const roster = backup.credentials.map((item) => ({ clientId: idOf(item), name: '', createdBy: '' }));
+    await eraseMerchantData(store, { ...standing, roster: [...standing.roster, ...roster] });
   }
 }

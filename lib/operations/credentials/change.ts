@@ -4,8 +4,8 @@ import { canManageCredentials } from '../../domain/merchants/members';
 import type { ListedCredential } from '../../domain/credentials/roster';
 import { Refusal } from '../../primitives/errors';
 import type { Change } from '../../store/changes';
-import { changeCredential } from '../../store/credential-item';
-import type { Edits, Store } from '../../store/table';
+import { changeCredential, type Extras } from '../../store/credential-changes';
+import type { Store } from '../../store/table';
 import { getWithMerchant } from './find';
 
 /** Reads a credential for a change, and checks that the actor may make one. */
@@ -26,17 +26,15 @@ export function assertLive(credential: Credential, now: number): void {
 /** A single write to the credential's own item, so the next token request sees it. */
 export const recordChange = (
   store: Store,
-  credential: ListedCredential,
-  edits: Edits,
+  credential: Credential & { name?: string },
+  changes: Partial<Credential>,
   record: Omit<Change['record'], 'subject' | 'detail'>,
-  pointers?: Change['pointers'],
-  deadline?: number,
+  extras?: Extras,
 ): Promise<void> =>
   changeCredential(
     store,
     credential,
-    edits,
+    changes,
     { ...record, subject: credential.clientId, detail: credential.name },
-    pointers,
-    deadline,
+    extras,
   );

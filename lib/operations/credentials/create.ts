@@ -1,18 +1,18 @@
 import { assertAllowed, nameOf, type Actor } from '../../domain/audit/actors';
 import { assertClaimsFit } from '../../domain/tokens/claims';
-import { blankCredential, expiryAfter, newSecret, takesAssertions } from '../../domain/credentials/credential';
-import { auditedSettings, withSettings } from '../../domain/credentials/settings';
+import { expiryAfter, newSecret, takesAssertions } from '../../domain/credentials/credential';
+import { auditedSettings, blankCredential, withSettings } from '../../domain/credentials/settings';
 import type { IssuedCredential } from '../../domain/credentials/credentials-file';
 import { OWN_HOLDERS } from '../../domain/credentials/holders';
 import { CLIENT_ID, newIdentifier } from '../../domain/credentials/identifiers';
 import { canManageCredentials } from '../../domain/merchants/members';
-import { newMerchantFields, type Merchant } from '../../domain/merchants/merchant';
+import { blankMerchant, type Merchant } from '../../domain/merchants/merchant';
 import { cleanName } from '../../domain/merchants/names';
 import { AlreadyIssued, rosterWith } from '../../domain/credentials/roster';
 import { retryIfOvertaken } from '../../store/changes';
-import { deleteUnfinished, putCredential } from '../../store/credential-item';
+import { deleteUnfinished, encodeCredential, putCredential } from '../../store/credential-item';
 import { pointersTo } from '../../store/index/pointers';
-import { changeMerchant, findMerchant, noSuchMerchant } from '../../store/merchant-item';
+import { changeMerchant, findMerchant, getMerchant } from '../../store/merchant-item';
 import { copyStatusTo } from '../../store/status-copies';
 import type { Store } from '../../store/table';
 import { listCredentials } from './find';
@@ -22,7 +22,7 @@ export interface CredentialRequest extends SettingsRequest {
   targetId: string;
   name: string;
   /** How long until the credential expires. */
-  lifetime?: number;
+  expiresIn?: number;
   formId?: string;
 }
 
@@ -30,20 +30,12 @@ export interface CredentialRequest extends SettingsRequest {
  * The holders of the platform's own credentials are no merchants, so the trail must not say that one was created.
  * The write of a holder's first credential stores the holder too.
  */
-async function getHolder(
-  store: Store,
-  targetId: string,
-): Promise<{ merchant: Merchant; unstored?: Partial<Merchant> }> {
-  const merchant = await findMerchant(store, targetId);
-  if (merchant) {
-    return { merchant };
-  }
+async function getHolder(store: Store, targetId: string): Promise<Merchant> {
   const name = OWN_HOLDERS.get(targetId);
   if (!name) {
-    throw noSuchMerchant(targetId);
+    return getMerchant(store, targetId);
   }
-  const unstored = newMerchantFields(name, store.now());
-  return { merchant: { ...unstored, targetId, claims: {}, lastChange: '' }, unstored };
+  return (await findMerchant(store, targetId)) ?? blankMerchant(targetId, name, store.now());
 }
 
 export async function createCredential(
@@ -59,14 +51,14 @@ export async function createCredential(
 
   const blank = {
     ...blankCredential(clientId, targetId, createdAt),
-    expiresAt: expiryAfter(request.lifetime, createdAt),
+    expiresAt: expiryAfter(request.expiresIn, createdAt),
   };
   const settled = withSettings(blank, settings, actor, createdAt);
   const made = takesAssertions(settled) ? undefined : newSecret(createdAt, store.offer.secretPrefix);
   const credential = { ...settled, secrets: made ? [made.secret] : [] };
 
   return retryIfOvertaken(async () => {
-    const { merchant, unstored } = await getHolder(store, targetId);
+    const merchant = await getHolder(store, targetId);
     assertAllowed(actor, merchant, canManageCredentials);
     const listed = await listCredentials(store, merchant);
     const earlier = formId === undefined ? undefined : listed.find((each) => each.formId === formId);
@@ -85,9 +77,9 @@ export async function createCredential(
     await changeMerchant(
       store,
       merchant,
-      { ...unstored, roster },
+      { roster },
       { ...record, after: auditedSettings(credential) },
-      { ahead, pointers: pointersTo(credential) },
+      { ahead, pointers: pointersTo(credential), makes: encodeCredential(credential) },
     );
     await copyStatusTo(store, clientId, merchant);
     return { ...credential, name, clientSecret: made?.clientSecret };

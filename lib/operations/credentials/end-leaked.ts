@@ -4,11 +4,11 @@ import { isLive, isUnfinished, LEAKED, liveSecrets, type Credential } from '../.
 import { nextEnding } from '../../domain/tokens/token-id';
 import type { LeakResult } from '../../domain/views/shapes';
 import { DamagedData, Refusal } from '../../primitives/errors';
-import { changeCredential, findCredential, secretEdits, tokenEndingEdits } from '../../store/credential-item';
+import { findCredential } from '../../store/credential-item';
 import { markReported, type SecretHint } from '../../store/index/secret-hints';
 import { findEvenIfDeleted, findMerchant } from '../../store/merchant-item';
 import type { Store } from '../../store/table';
-import { getCredentialToChange } from './change';
+import { getCredentialToChange, recordChange } from './change';
 
 export type Finding = LeakResult['found'][number];
 
@@ -77,12 +77,10 @@ async function endWithTokens(
   }
   // It stays on the item, so that the console can say what happened and a rotation can follow.
   const secrets = credential.secrets.map((each) => (each === working ? { ...each, expiresAt: LEAKED } : each));
-  const edits = { ...secretEdits(credential, secrets), ...tokenEndingEdits(nextEnding(credential.tokensEndedAt, now)) };
-  await changeCredential(store, credential, edits, {
+  const changes = { secrets, tokensEndedAt: nextEnding(credential.tokensEndedAt, now) };
+  await recordChange(store, credential, changes, {
     actor,
     action: 'credential.leaked',
-    subject: credential.clientId,
-    detail: credential.name,
     after: {
       last_four: held?.lastFour ?? reported.lastFour,
       url,

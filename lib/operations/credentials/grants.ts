@@ -1,7 +1,7 @@
 /** What a deployment lets its credentials have. Every front's request passes through here. */
 import { MANAGEMENT, MANAGEMENT_PERMISSIONS, PLATFORM } from '../../domain/credentials/holders';
 import { choosePermissions, namesOf, type Permission } from '../../domain/credentials/permissions';
-import type { CheckedSettings } from '../../domain/credentials/settings';
+import type { CheckedSettings } from '../../domain/credentials/setting-checks';
 import { cleanFederation, type TypedFederation } from '../../domain/proofs/workload-rule';
 import { Refusal } from '../../primitives/errors';
 import type { Store } from '../../store/table';

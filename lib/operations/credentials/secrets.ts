@@ -13,7 +13,6 @@ import { AlreadyRotated, type ListedCredential } from '../../domain/credentials/
 import { nextEnding } from '../../domain/tokens/token-id';
 import { Refusal } from '../../primitives/errors';
 import { retryIfOvertaken } from '../../store/changes';
-import { secretEdits, tokenEndingEdits } from '../../store/credential-item';
 import { secretPointers } from '../../store/index/pointers';
 import type { Store } from '../../store/table';
 import { assertLive, getCredentialToChange, recordChange } from './change';
@@ -48,14 +47,14 @@ export function rotateSecret(
     }
     const kept = secretsKeptFor(overlap, credential, now);
     const { clientSecret, secret } = newSecret(now, store.offer.secretPrefix);
-    const edits = {
-      ...secretEdits(credential, [secret, ...kept]),
-      ...(endTokens && tokenEndingEdits(nextEnding(credential.tokensEndedAt, now))),
+    const changes = {
+      secrets: [secret, ...kept],
+      ...(endTokens && { tokensEndedAt: nextEnding(credential.tokensEndedAt, now) }),
     };
     const after = endTokens ? { tokens_ended: true } : undefined;
     // A secret that leaves the item can still be traced, and its pointer erased, by this record.
     const pointers = secretPointers({ ...credential, secrets: [secret, ...credential.secrets] });
-    await recordChange(store, credential, edits, { actor, action: 'credential.rotated', after }, pointers);
+    await recordChange(store, credential, changes, { actor, action: 'credential.rotated', after }, { pointers });
     return { ...credential, secrets: [secret, ...kept], clientSecret };
   });
 }
@@ -75,9 +74,9 @@ export function endOverlap(store: Store, actor: Actor, clientId: string, seen?: 
     await recordChange(
       store,
       credential,
-      secretEdits(credential, kept),
+      { secrets: kept },
       { actor, action: 'credential.overlap_ended' },
-      secretPointers(credential),
+      { pointers: secretPointers(credential) },
     );
     return liveSecrets(credential, store.now()).filter((secret) => !kept.includes(secret));
   });

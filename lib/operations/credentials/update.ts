@@ -4,7 +4,6 @@ import { expiryAfter, isLive, type Credential } from '../../domain/credentials/c
 import { auditedSettings, withSettings } from '../../domain/credentials/settings';
 import type { ListedCredential } from '../../domain/credentials/roster';
 import { retryIfOvertaken } from '../../store/changes';
-import { encodeSettings } from '../../store/credential-item';
 import { deletePointers, expiryPointers } from '../../store/index/pointers';
 import type { Store } from '../../store/table';
 import { assertLive, getCredentialToChange, recordChange } from './change';
@@ -15,7 +14,7 @@ import { renameCredential } from './rename';
 interface UpdateRequest extends SettingsRequest {
   name?: string;
   /** How long from now until the credential expires. Null is never. */
-  lifetime?: number | null;
+  expiresIn?: number | null;
 }
 
 async function save(
@@ -29,10 +28,15 @@ async function save(
   if (!change) {
     return;
   }
-  const edits = { ...encodeSettings(changed), expiresAt: changed.expiresAt };
   const pointers =
     changed.expiresAt === credential.expiresAt ? undefined : [credential, changed].flatMap(expiryPointers);
-  await recordChange(store, credential, edits, { actor, action: 'credential.updated', ...change }, pointers, deadline);
+  await recordChange(
+    store,
+    credential,
+    changed,
+    { actor, action: 'credential.updated', ...change },
+    { pointers, deadline },
+  );
   // One that is left behind costs only reads.
   await deletePointers(store, pointers ? expiryPointers(credential) : []).catch(() => undefined);
 }
@@ -57,13 +61,13 @@ export async function updateCredential(
   store: Platform,
   actor: Actor,
   clientId: string,
-  { name, lifetime, ...request }: UpdateRequest,
+  { name, expiresIn, ...request }: UpdateRequest,
 ): Promise<ListedCredential> {
   async function plan(): Promise<{ credential: ListedCredential; changed: ListedCredential }> {
     const credential = await getCredentialToChange(store, actor, clientId);
     assertLive(credential, store.now());
     const settings = await checkAgainstOffer(store, credential.targetId, request);
-    const expiresAt = lifetime === undefined ? credential.expiresAt : expiryAfter(lifetime ?? undefined, store.now());
+    const expiresAt = expiresIn === undefined ? credential.expiresAt : expiryAfter(expiresIn ?? undefined, store.now());
     return { credential, changed: { ...withSettings(credential, settings, actor, store.now()), expiresAt } };
   }
   // The name is on another item. The settings are checked before it changes, so that a refusal changes nothing.

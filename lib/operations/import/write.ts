@@ -6,7 +6,7 @@
 import { nameOf, type Actor } from '../../domain/audit/actors';
 import { isLive, isUnfinished } from '../../domain/credentials/credential';
 import { otherContent } from '../../domain/import/row-checks';
-import { newMerchantFields, type Merchant } from '../../domain/merchants/merchant';
+import { blankMerchant, type Merchant } from '../../domain/merchants/merchant';
 import {
   assertTakesCredentials,
   MAX_LIVE_CREDENTIALS,
@@ -71,7 +71,7 @@ function itemsAhead(store: Store, { targetId, merchant, rows }: MerchantPlan): A
 async function addToRoster(store: Store, actor: Actor, plan: MerchantPlan): Promise<Merchant> {
   const { targetId, merchant: found, rows } = plan;
   const now = store.now();
-  const merchant = found ?? { ...newMerchantFields(targetId, now), targetId, claims: {}, lastChange: '' };
+  const merchant = found ?? blankMerchant(targetId, targetId, now);
   const unlisted = rows.filter(
     ({ credential }) => !merchant.roster.some(({ clientId }) => clientId === credential.clientId),
   );
@@ -105,7 +105,7 @@ async function addToRoster(store: Store, actor: Actor, plan: MerchantPlan): Prom
     records.unshift({ actor, action: 'merchant.created', subject: targetId, detail: merchant.name });
   }
   const [first, ...further] = records as [Change['record'], ...Change['record'][]];
-  await changeMerchant(store, merchant, { ...(!found && newMerchantFields(merchant.name, now)), roster }, first, {
+  await changeMerchant(store, merchant, { roster }, first, {
     further,
     ahead: itemsAhead(store, plan),
     pointers,

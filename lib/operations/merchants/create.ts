@@ -1,7 +1,7 @@
 import type { Actor } from '../../domain/audit/actors';
 import { assertClaimsFit, hasClaims, type Claims } from '../../domain/tokens/claims';
 import { randomText } from '../../domain/credentials/identifiers';
-import { newMerchantFields, type Merchant } from '../../domain/merchants/merchant';
+import { blankMerchant, type Merchant } from '../../domain/merchants/merchant';
 import { cleanName, cleanTargetId } from '../../domain/merchants/names';
 import { Refusal } from '../../primitives/errors';
 import { retryIfOvertaken } from '../../store/changes';
@@ -31,10 +31,11 @@ function addUnlessTaken(
       return existing;
     }
     const ahead = pointerAhead(store, ALL_MERCHANTS, targetId);
-    const fields = { ...newMerchantFields(name, store.now()), requestId };
     const after = hasClaims(claims) ? { claims } : undefined;
     const record = { actor, action: 'merchant.created', subject: targetId, detail: name, after } as const;
-    await changeMerchant(store, wanted, fields, record, { ahead });
+    await changeMerchant(store, blankMerchant(targetId, '', store.now()), { name, claims, requestId }, record, {
+      ahead,
+    });
     return getMerchant(store, targetId);
   });
 }

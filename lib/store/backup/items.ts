@@ -1,19 +1,16 @@
 /** Items as a backup holds them, and as a restore finds them: sound, damaged or missing. */
 import { PARTITIONS } from '../../deployment/table-schema';
-import type { Credential } from '../../domain/credentials/credential';
-import type { Merchant } from '../../domain/merchants/merchant';
 import { DamagedData } from '../../primitives/errors';
-import { decodeWithDiagnostics, encodeSecrets, encodeSettings, storedFormat } from '../credential-item';
-import { FORMAT, merchantKey } from '../item-keys';
-import { decodeMerchant, merchantEdits } from '../merchant-item';
-import type { Edits, Item } from '../table';
+import { storedFormat } from '../credential-item';
+import { NEWEST_FORMAT } from '../item-keys';
+import type { Item } from '../table';
 
 /** One merchant's share of a backup. */
 export interface MerchantItems {
   merchant: Item;
   credentials: Item[];
   revocations: Item[];
-  /** The oldest first. Each has landed. */
+  /** Each has landed. */
   records: Item[];
 }
 
@@ -26,7 +23,7 @@ export const isCredentialItem = ({ pk }: Item): boolean => String(pk).startsWith
 /** A later release wrote it. It is not damaged, and nothing here may replace it. */
 export function isNewer(item: Item | undefined): boolean {
   const format = item && storedFormat(item);
-  return typeof format === 'number' && format > FORMAT;
+  return typeof format === 'number' && format > NEWEST_FORMAT;
 }
 
 /** Nothing, if the item is missing or damaged. */
@@ -41,43 +38,17 @@ export function decodeIfSound<T>(item: Item | undefined, decode: (item: Item) =>
   }
 }
 
-/** Whatever can still be read of a damaged item is newer than the backup, so it wins. */
-function mend(sound: Item, damaged: Item, decode: (item: Item) => object): Item {
-  return Object.entries(damaged).reduce(
-    (item, [name, value]) => (decodeIfSound({ ...item, [name]: value }, decode) ? { ...item, [name]: value } : item),
-    sound,
-  );
-}
-
-/** A damaged list still shows who has left it. One that is gone shows nothing. */
-const mayHold = (damagedList: unknown, text: string): boolean =>
-  damagedList === undefined || JSON.stringify(damagedList).includes(text);
-
-export function mendCredential(saved: Item, wanted: Credential, damaged: Item | undefined, now: number): Item {
-  if (!damaged) {
-    return { ...saved, ...credentialEdits(wanted) };
+/** The damaged item, with each attribute that cannot be read taken from the sound one. `unread` names those. */
+export function salvage(sound: Item, damaged: Item, decode: (item: Item) => object): { item: Item; unread: string[] } {
+  let item = sound;
+  const unread: string[] = [];
+  for (const name of Object.keys({ ...sound, ...damaged })) {
+    const tried = { ...item, [name]: damaged[name] };
+    if (decodeIfSound(tried, decode)) {
+      item = tried;
+    } else {
+      unread.push(name);
+    }
   }
-  const secrets = wanted.secrets.filter(({ hash }) => mayHold(damaged.secrets, hash));
-  const revokedAt = wanted.revokedAt ?? (damaged.revokedAt === undefined ? undefined : now);
-  // An item has no `proofs` once its last key is removed, so they come from the table or not at all.
-  const sound = { ...saved, ...credentialEdits({ ...wanted, secrets, revokedAt }), proofs: undefined };
-  return mend(sound, damaged, decodeWithDiagnostics);
+  return { item, unread };
 }
-
-export function mendMerchant(wanted: Merchant, damaged: Item = {}): Merchant {
-  const members = wanted.members.filter(({ email }) => mayHold(damaged.members, `"${email}"`));
-  return decodeMerchant(mend(merchantItem({ ...wanted, members }), damaged, decodeMerchant));
-}
-
-export const merchantItem = ({ targetId, ...fields }: Merchant): Item => ({
-  ...merchantKey(targetId),
-  ...merchantEdits(fields.claims, fields),
-});
-
-/** All that a change can set on a credential. */
-export const credentialEdits = (credential: Credential): Edits => ({
-  ...encodeSettings(credential),
-  secrets: encodeSecrets(credential.secrets),
-  expiresAt: credential.expiresAt,
-  revokedAt: credential.revokedAt,
-});

@@ -8,7 +8,7 @@ import { DamagedData } from '../../primitives/errors';
 import { isRecord, tryParseJson } from '../../primitives/json';
 import { Fields } from '../../primitives/stored-fields';
 import { decodeCredential } from '../credential-item';
-import { auditPartition, FORMAT, ONLY, REVOKED } from '../item-keys';
+import { auditPartition, NEWEST_FORMAT, ONLY, REVOKED } from '../item-keys';
 import { decodeMerchant } from '../merchant-item';
 import type { Item } from '../table';
 import { idOf, isCredentialItem, type MerchantItems } from './items';
@@ -35,7 +35,7 @@ export async function* backupLines(origin: Origin, merchants: AsyncIterable<Merc
     hash.update(text);
     return `${text}\n`;
   }
-  yield toLine({ tokenwell: 'backup', v: FILE_FORMAT, itemFormat: FORMAT, ...origin });
+  yield toLine({ tokenwell: 'backup', v: FILE_FORMAT, itemFormat: NEWEST_FORMAT, ...origin });
   for await (const { merchant, credentials, revocations, records } of merchants) {
     yield toLine({ merchant });
     yield* credentials.map((credential) => toLine({ credential }));
@@ -50,7 +50,7 @@ export function readOrigin(firstLine: string | undefined): Origin {
   if (!isRecord(header) || header.tokenwell !== 'backup') {
     throw new BadBackup('it is not a file that tokenwell backup made, or its first line is damaged');
   }
-  if (Number(header.v) > FILE_FORMAT || Number(header.itemFormat) > FORMAT) {
+  if (Number(header.v) > FILE_FORMAT || Number(header.itemFormat) > NEWEST_FORMAT) {
     throw new BadBackup('it has a newer format than this release reads. Upgrade tokenwell');
   }
   const { at, issuer, userPool } = header;
@@ -67,7 +67,7 @@ function addTo({ merchant, credentials, revocations, records }: MerchantItems, l
   }
   if (isRecord(revocation)) {
     revocations.push(revocation);
-    const sk = Fields.ofVersion(FORMAT, revocation, 'revoked token').string('sk');
+    const sk = Fields.ofVersion(NEWEST_FORMAT, revocation, 'revoked token').string('sk');
     return sk.startsWith(REVOKED) && credentials.some(({ pk }) => pk === revocation.pk);
   }
   if (isRecord(record)) {

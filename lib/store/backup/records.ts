@@ -1,11 +1,25 @@
 /** Audit records as a backup and a restore judge them. */
-import type { Step } from '../../domain/backup/replay';
+import { changesRoster } from '../../domain/audit/entry';
+import { CREDENTIAL_FACTS } from '../../domain/backup/credential-facts';
+import { ruleOf, type Delta } from '../../domain/backup/facts';
+import { MERCHANT_FACTS, mentionedBy } from '../../domain/backup/merchant-facts';
+import type { Step } from '../../domain/backup/versions';
 import { DamagedData } from '../../primitives/errors';
 import { Fields } from '../../primitives/stored-fields';
-import { decodeAuditEntry, isTrueRecord } from '../audit';
+import { decodeAuditEntry, hasLanded } from '../audit';
+import { PART_OF_ANOTHER } from '../changes';
 import { holdersOf, type Pointer } from '../index/pointers';
-import { keyIn, membershipsOf } from '../item-keys';
-import { getItem, type Item, type Store } from '../table';
+import { keyIn } from '../item-keys';
+import type { Item, Store } from '../table';
+import { decodeIfSound } from './items';
+
+/** A pending record's change may have landed on an item that has since been lost. */
+export type Standing = 'landed' | 'pending' | 'unreadable';
+
+export interface JudgedRecord {
+  record: Item;
+  standing: Standing;
+}
 
 /** The pointers to secrets that a record names. */
 export function secretPointersIn(record: Item): Pointer[] {
@@ -14,29 +28,59 @@ export function secretPointersIn(record: Item): Pointer[] {
   return named.map(keyIn).filter(({ pk }) => pk.startsWith(holdersOf('')));
 }
 
-export const decodeStep = (record: Item): Step => ({
-  ...decodeAuditEntry(record),
-  identity: new Fields(record, 'audit record').optionalString('pointer')?.slice(membershipsOf('').length),
-  // A rotation names its new secret first.
-  secretHash: secretPointersIn(record)[0]?.pk.slice(holdersOf('').length),
-});
+function decodeDelta(stored: unknown): Delta {
+  const fields = new Fields(stored, 'audit record');
+  const facts = fields.objects('edits').map((edit) => edit.string('fact'));
+  if (!facts.every((fact) => ruleOf(CREDENTIAL_FACTS, fact) ?? ruleOf(MERCHANT_FACTS, fact))) {
+    throw new DamagedData('The stored audit record changes something that this release does not know.');
+  }
+  return { parents: fields.strings('parents'), edits: (stored as Delta).edits };
+}
 
-/** Only its item can show whether a pending record's change landed, so it is in doubt once that item is lost. */
-export type Standing = 'true' | 'false' | 'in doubt' | 'unreadable';
+/** The record as a step of one item's history. `clientId` is absent for the merchant's item. */
+export function decodeStep(record: Item): Step & { clientId?: string } {
+  const entry = decodeAuditEntry(record);
+  secretPointersIn(record);
+  const stored =
+    record.delta === PART_OF_ANOTHER ? undefined : new Fields(record, 'audit record').optionalJson('delta');
+  const step = { id: entry.id, delta: stored && decodeDelta(stored) };
+  const isCredentials = entry.action.startsWith('credential.') && !changesRoster(entry.action);
+  return isCredentials ? { ...step, clientId: entry.subject } : { ...step, mayChange: mentionedBy(entry) };
+}
 
-export async function standingOf(store: Store, record: Item): Promise<Standing> {
+export async function judgeRecord(store: Store, record: Item): Promise<JudgedRecord> {
   try {
     decodeStep(record);
-    if (await isTrueRecord(store, record)) {
-      return 'true';
-    }
-    const fields = new Fields(record, 'audit record');
-    const key = fields.has('pendingOn') ? fields.object('pendingOn') : undefined;
-    return key && !(await getItem(store, keyIn(key))) ? 'in doubt' : 'false';
+    return { record, standing: (await hasLanded(store, record)) ? 'landed' : 'pending' };
   } catch (error) {
     if (!(error instanceof DamagedData)) {
       throw error;
     }
-    return 'unreadable';
+    return { record, standing: 'unreadable' };
   }
+}
+
+/** Gives the steps of a credential, or with no client ID those of the merchant. 0.3.0 marked some records `unapplied`. */
+export function stepsByItem(records: JudgedRecord[], clientIds: Set<unknown>): (clientId?: string) => Step[] {
+  const byItem = new Map<unknown, Step[]>();
+  const ofAnyItem: Step[] = [];
+  for (const { record, standing } of records.filter(
+    ({ record }) => !record.unapplied && record.delta !== PART_OF_ANOTHER,
+  )) {
+    const step = decodeIfSound(record, decodeStep);
+    const owner = step ? step.clientId : record.subject;
+    const steps = step || clientIds.has(owner) ? (byItem.get(owner) ?? []) : ofAnyItem;
+    steps.push({ id: String(record.sk), ...step, isInDoubt: standing !== 'landed' });
+    if (steps !== ofAnyItem) {
+      byItem.set(owner, steps);
+    }
+  }
+  return (clientId) => [...(byItem.get(clientId) ?? []), ...ofAnyItem];
+}
+
+/** The record without what it says of members' identities. */
+export function withoutIdentities(record: Item): Item {
+  const { delta } = decodeStep(record);
+  const edits = delta?.edits.filter(({ fact }) => !fact.startsWith('identities '));
+  return delta ? { ...record, delta: JSON.stringify({ ...delta, edits }) } : record;
 }

@@ -1,51 +1,73 @@
 /** The calls that only a backup or a restore makes. */
-import { BatchWriteItemCommand, paginateScan, PutItemCommand } from '@aws-sdk/client-dynamodb';
+import { BatchWriteItemCommand, paginateScan, PutItemCommand, type WriteRequest } from '@aws-sdk/client-dynamodb';
 import { unmarshall } from '@aws-sdk/util-dynamodb';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { PARTITIONS } from '../../deployment/table-schema';
 import { mapInBatches, inBatches } from '../../primitives/streams';
-import { FORMAT, ONLY } from '../item-keys';
-import { allOf, conditionHeld, encode, type Condition, type Item, type Store } from '../table';
-import { idOf } from './items';
+import { DAY, toSeconds } from '../../primitives/time';
+import { FIRST_FORMAT, NEWEST_FORMAT, ONLY, REVOKED } from '../item-keys';
+import { allOf, conditionHeld, encode, sendUntilDone, type Condition, type Item, type Store } from '../table';
+import { idOf, isCredentialItem } from './items';
 
 const MAX_BATCH = 25;
 
-/** The whole table's items whose `pk` or `sk` starts that way. It needs no pointer, so it finds what has lost its own. */
-export async function* scanItems({ client, table }: Store, key: 'pk' | 'sk', start: string): AsyncGenerator<Item> {
-  const input = {
-    TableName: table,
-    FilterExpression: `begins_with(${key}, :start)`,
-    ExpressionAttributeValues: encode({ ':start': start }),
-    ConsistentRead: true,
-  };
-  for await (const { Items = [] } of paginateScan({ client }, input)) {
-    yield* Items.map((item) => unmarshall(item));
-  }
+export interface Census {
+  /** For each target ID that has an item, a finished credential or a confirmed record: those credentials' IDs. */
+  holdings: Map<string, string[]>;
+  /** Revoked tokens, by client ID. They are few, since each lapses within two hours. */
+  revocations: Map<string, Item[]>;
 }
 
-/** The client IDs in the table, by target ID. Nothing else leads to a lost merchant's newer credentials. */
-export async function scanHoldings(store: Store): Promise<Map<unknown, string[]>> {
-  const holdings = new Map<unknown, string[]>();
-  for await (const item of scanItems(store, 'pk', PARTITIONS.client)) {
-    if (item.sk === ONLY) {
-      holdings.set(item.targetId, [...(holdings.get(item.targetId) ?? []), idOf(item)]);
+const IS_COUNTED = {
+  expression: [
+    'begins_with(pk, :merchant)',
+    '(begins_with(pk, :client) AND (begins_with(sk, :revoked) OR statusVersion >= :zero))',
+    '(begins_with(pk, :audit) AND attribute_not_exists(pendingOn) AND attribute_not_exists(follows))',
+  ].join(' OR '),
+  values: {
+    ':merchant': PARTITIONS.merchant,
+    ':client': PARTITIONS.client,
+    ':audit': PARTITIONS.audit,
+    ':revoked': REVOKED,
+    ':zero': 0,
+  },
+};
+
+/** One scan of the whole table. Nothing else leads to a lost merchant's credentials. */
+export async function takeCensus(store: Store): Promise<Census> {
+  const census: Census = { holdings: new Map(), revocations: new Map() };
+  function addTo<T>(lists: Map<string, T[]>, name: string, values: T[]): void {
+    lists
+      .set(name, lists.get(name) ?? [])
+      .get(name)
+      ?.push(...values);
+  }
+  function count(item: Item): void {
+    if (!isCredentialItem(item)) {
+      addTo(census.holdings, idOf(item), []);
+    } else if (item.sk === ONLY) {
+      addTo(census.holdings, String(item.targetId), [idOf(item)]);
+    } else {
+      // Its key is all that counts, so no damage makes it unreadable.
+      const ttl = typeof item.ttl === 'number' ? item.ttl : toSeconds(store.now() + DAY);
+      addTo(census.revocations, idOf(item), [{ pk: item.pk, sk: item.sk, ttl, v: FIRST_FORMAT }]);
     }
   }
-  return holdings;
-}
-
-/** That the item has had no change since it was read, or is still missing. */
-export function isAsSeen(seen: Item | undefined): Condition {
-  if (seen?.lastChange !== undefined) {
-    return { expression: 'lastChange = :seen', values: { ':seen': seen.lastChange } };
-  }
-  return {
-    expression: seen ? 'attribute_exists(pk) AND attribute_not_exists(lastChange)' : 'attribute_not_exists(pk)',
+  const input = {
+    TableName: store.table,
+    FilterExpression: IS_COUNTED.expression,
+    ExpressionAttributeValues: encode(IS_COUNTED.values),
+    ProjectionExpression: 'pk, sk, targetId, #ttl',
+    ExpressionAttributeNames: { '#ttl': 'ttl' },
+    ConsistentRead: true,
   };
+  for await (const { Items = [] } of paginateScan({ client: store.client }, input)) {
+    Items.forEach((item) => count(unmarshall(item)));
+  }
+  return census;
 }
 
 /** It lets a damaged `v` pass, which a restore must be able to replace. */
-const IS_NOT_NEWER = { expression: 'NOT v > :newest', values: { ':newest': FORMAT } };
+const IS_NOT_NEWER = { expression: 'NOT v > :newest', values: { ':newest': NEWEST_FORMAT } };
 
 /** Returns whether the condition held. */
 export function replaceItem({ client, table }: Store, item: Item, provided: Condition): Promise<boolean> {
@@ -54,21 +76,12 @@ export function replaceItem({ client, table }: Store, item: Item, provided: Cond
   return conditionHeld(client.send(new PutItemCommand({ TableName: table, Item: encode(item), ...condition })));
 }
 
-async function putBatch({ client, table }: Store, items: Item[]): Promise<void> {
-  let left = items.map((item) => ({ PutRequest: { Item: encode(item) } }));
-  for (let setbacks = 0; left.length > 0;) {
+function putBatch({ client, table }: Store, items: Item[]): Promise<void> {
+  const requests: WriteRequest[] = items.map((item) => ({ PutRequest: { Item: encode(item) } }));
+  return sendUntilDone(requests, 'unwritten', async (left) => {
     const { UnprocessedItems } = await client.send(new BatchWriteItemCommand({ RequestItems: { [table]: left } }));
-    const unwritten = (UnprocessedItems?.[table] ?? []) as typeof left;
-    setbacks = unwritten.length < left.length ? 0 : setbacks + 1;
-    if (setbacks > 5) {
-      throw new Error('DynamoDB keeps leaving items unwritten.');
-    }
-    left = unwritten;
-    // Items are left when a partition is at its limit, and the trail's pointers share one.
-    if (left.length > 0) {
-      await sleep(Math.random() * 100 * 2 ** setbacks);
-    }
-  }
+    return UnprocessedItems?.[table] ?? [];
+  });
 }
 
 /** With no condition, so it is only for items that never change. */

@@ -2,7 +2,7 @@
 import type { TrailEntry } from '../../domain/audit/entry';
 import { Fields } from '../../primitives/stored-fields';
 import { decodeAuditEntry, isTrueRecord } from '../audit';
-import { auditPartition, FORMAT, keyIn } from '../item-keys';
+import { auditPartition, NEWEST_FORMAT, keyIn } from '../item-keys';
 import { deleteItem, getItem, queryItems, updateItem, type Item, type Store } from '../table';
 import { OUTBOX, outboxKey, wordsOf } from './pointers';
 
@@ -11,7 +11,7 @@ export const outboxEntries = (store: Store): AsyncGenerator<Item> => queryItems(
 /** The entry's audit record if its change has landed. A change cannot land once its item has moved on. */
 async function recordOf(store: Store, entry: Item): Promise<Item | 'under way' | 'never'> {
   const [id = '', targetId = ''] = wordsOf(entry);
-  const fields = Fields.ofVersion(FORMAT, entry, 'event');
+  const fields = Fields.ofVersion(NEWEST_FORMAT, entry, 'event');
   const changed = fields.object('changes');
   // The item is read first: if it had moved on by then, what the record says next is final.
   const item = await getItem(store, keyIn(changed));
@@ -50,7 +50,7 @@ export async function keepEvents(store: Store, targetId: string): Promise<void> 
     if (typeof record === 'string') {
       await dropUnlessKept(store, entry);
     } else {
-      const kept = { ...record, pointers: undefined };
+      const kept = { ...record, pointers: undefined, delta: undefined, makes: undefined };
       await updateItem(store, { pk: OUTBOX, sk: String(entry.sk) }, { kept }, { expression: 'attribute_exists(pk)' });
     }
   }

@@ -9,7 +9,7 @@ import { Fields } from '../../primitives/stored-fields';
 import { mapInBatches } from '../../primitives/streams';
 import { toSeconds } from '../../primitives/time';
 import { isDeleted } from '../deleted';
-import { FORMAT, type ItemKey } from '../item-keys';
+import { NEWEST_FORMAT, type ItemKey } from '../item-keys';
 import { deleteItem, putItem, type Item, type Store } from '../table';
 
 /** A sort key is made of words. No ID has a space. */
@@ -35,7 +35,7 @@ export const keysIn = ({ since = 0, until }: Period): [string, string] => [
 ];
 
 export const wordsOf = (pointer: Item): string[] =>
-  Fields.ofVersion(FORMAT, pointer, 'pointer').string('sk').split(' ');
+  Fields.ofVersion(NEWEST_FORMAT, pointer, 'pointer').string('sk').split(' ');
 
 export const trailPointer = (targetId: string, recordId: string): Pointer => ({
   pk: TRAIL,

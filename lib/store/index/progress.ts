@@ -1,7 +1,7 @@
 /** How far the index has been filled with what earlier releases stored. */
 import { PARTITIONS } from '../../deployment/table-schema';
 import { Fields } from '../../primitives/stored-fields';
-import { FIRST_FORMAT, FORMAT, ONLY } from '../item-keys';
+import { FIRST_FORMAT, NEWEST_FORMAT, ONLY } from '../item-keys';
 import { deleteItem, getItem, updateItem, type Store } from '../table';
 
 const KEY = { pk: `${PARTITIONS.index}progress`, sk: ONLY };
@@ -16,7 +16,7 @@ export interface IndexProgress {
 
 export async function readProgress(store: Store): Promise<IndexProgress> {
   const item = await getItem(store, KEY);
-  const fields = item && Fields.ofVersion(FORMAT, item, 'progress of the index');
+  const fields = item && Fields.ofVersion(NEWEST_FORMAT, item, 'progress of the index');
   return {
     isWhole: fields?.has('isWhole'),
     after: fields?.optionalString('after'),

@@ -1,0 +1,85 @@
+import { mapValues } from '../../primitives/objects';
+import type { TrailEntry } from '../audit/entry';
+import { ROLES, type Role } from '../merchants/members';
+import { MERCHANT_SETTINGS, type Merchant, type MerchantSettings, type RosterEntry } from '../merchants/merchant';
+import { entriesOf, wordsOfFact, type Kind, type Rule } from './facts';
+
+const settingsOf = (merchant: Merchant): Record<string, unknown> =>
+  mapValues(MERCHANT_SETTINGS, (_, name) => merchant[name]);
+
+const lowerRole = (ours?: Role, theirs?: Role): Role | undefined =>
+  ours && theirs && ROLES[Math.max(ROLES.indexOf(ours), ROLES.indexOf(theirs))];
+
+const RULES: Record<string, Rule> = {
+  ...mapValues(MERCHANT_SETTINGS, ({ stricter, strictest }) => ({
+    stricter,
+    strictest: strictest === undefined ? undefined : () => strictest,
+  })),
+  suspended: {
+    ...MERCHANT_SETTINGS.suspended,
+    strictest: () => true,
+    gains: (before) => (before ? ['the merchant'] : []),
+  },
+  deleted: { stricter: (ours, theirs) => ours ?? theirs, gains: () => [] },
+  members: {
+    stricter: lowerRole,
+    strictest: () => undefined,
+    gains: (before: Role | undefined, after: Role | undefined, email) =>
+      lowerRole(before, after) === after ? [] : [`the member ${email} (${after})`],
+  },
+  // A fact apart from the role, so that a first sign-in clashes with no change of role.
+  identities: {
+    stricter: () => undefined,
+    gains: (_, after, email) => (after ? [`an earlier sign-in of ${email}`] : []),
+  },
+  // A restore lists every live credential, whatever comes of this.
+  credentials: { stricter: (ours) => ours, gains: () => [] },
+};
+
+export const MERCHANT_FACTS: Kind<Merchant> = {
+  rules: RULES,
+
+  factsOf: (merchant) => ({
+    ...settingsOf(merchant),
+    deleted: merchant.deletedAt,
+    ...Object.fromEntries(merchant.members.map(({ email, role }) => [`members ${email}`, role])),
+    ...Object.fromEntries(merchant.members.map(({ email, identity }) => [`identities ${email}`, identity])),
+    ...Object.fromEntries(
+      merchant.roster.map(({ clientId, name, createdBy, formId }) => [
+        `credentials ${clientId}`,
+        { name, createdBy, formId },
+      ]),
+    ),
+  }),
+
+  withFacts: (base, facts) => ({
+    ...base,
+    ...(mapValues(MERCHANT_SETTINGS, (_, name) => facts[name]) as MerchantSettings),
+    deletedAt: facts.deleted as number | undefined,
+    members: entriesOf<Role>(facts, 'members').map(([email, role]) => ({
+      email,
+      role,
+      identity: facts[`identities ${email}`] as string | undefined,
+      requestId: base.members.find((member) => member.email === email)?.requestId,
+    })),
+    roster: entriesOf<Omit<RosterEntry, 'clientId'>>(facts, 'credentials').map(([clientId, entry]) => ({
+      clientId,
+      ...entry,
+    })),
+  }),
+
+  show: (merchant) => ({
+    ...settingsOf(merchant),
+    deleted: merchant.deletedAt !== undefined,
+    members: merchant.members.map(({ email, role }) => `${email} (${role})`).sort(),
+    credentials: merchant.roster.map(({ name }) => name).sort(),
+  }),
+};
+
+/** The facts that a record with no values can have changed: those of its subject, or the merchant's own that it shows. */
+export function mentionedBy({ targetId, subject, after = { suspended: true } }: TrailEntry): (fact: string) => boolean {
+  return (fact) => {
+    const [kind, id] = wordsOfFact(fact);
+    return subject === targetId ? kind in after : id === subject;
+  };
+}

@@ -1,0 +1,53 @@
+/** What a restore sets right on a merchant, beyond joining its facts. */
+import { isLive, type Credential } from '../credentials/credential';
+import { numberedNames } from '../credentials/roster';
+import type { Merchant, RosterEntry } from '../merchants/merchant';
+import { commonClaims } from '../tokens/claims';
+import { MERCHANT_FACTS } from './merchant-facts';
+
+/** The copies on a lost merchant's credentials may be all that is left of a suspension. The latest copy counts. */
+export function withCopiedStatus(merchant: Merchant, credentials: Credential[]): Merchant {
+  const [copy] = credentials
+    .filter((each) => each.statusVersion >= 0)
+    .sort((a, b) => b.statusVersion - a.statusVersion);
+  if (!copy) {
+    return merchant;
+  }
+  return {
+    ...merchant,
+    suspended: merchant.suspended || copy.suspended,
+    claims: commonClaims(merchant.claims, copy.merchantClaims),
+  };
+}
+
+/** A suspension reaches only listed credentials, so each live one is listed, under a name that no other has. */
+export function withLiveListed(
+  merchant: Merchant,
+  credentials: Credential[],
+  known: RosterEntry[],
+  now: number,
+): Merchant {
+  const live = credentials.filter((each) => isLive(each, now)).map(({ clientId }) => clientId);
+  const unlisted = live.filter((clientId) => !merchant.roster.some((entry) => entry.clientId === clientId));
+  const entries = unlisted.map(
+    (clientId) =>
+      known.find((entry) => entry.clientId === clientId) ?? { clientId, name: clientId, createdBy: 'unknown' },
+  );
+  const freeName = numberedNames([]);
+  const named = (entry: RosterEntry): RosterEntry =>
+    live.includes(entry.clientId) ? { ...entry, name: freeName(entry.name) } : entry;
+  return { ...merchant, roster: [...merchant.roster, ...entries].map(named) };
+}
+
+/** Credentials that were made since the backup stay on the roster, where they can be seen and revoked. */
+export function asSaved(standing: Merchant, saved: Merchant): Merchant {
+  const newer = standing.roster.filter(({ clientId }) => !saved.roster.some((entry) => entry.clientId === clientId));
+  return MERCHANT_FACTS.withFacts(standing, MERCHANT_FACTS.factsOf({ ...saved, roster: [...saved.roster, ...newer] }));
+}
+
+/** An identity names its user pool. In another pool each member keeps the identity that they have there, if any. */
+export function withIdentitiesOf(found: Merchant | undefined, saved: Merchant): Merchant {
+  const identityOf = (email: string): string | undefined =>
+    found?.members.find((each) => each.email === email)?.identity;
+  return { ...saved, members: saved.members.map(({ email, role }) => ({ email, role, identity: identityOf(email) })) };
+}

@@ -1,0 +1,138 @@
+/** Joins all that the backup, the table's item and the table's trail know of one item. */
+import { editsOf, ruleOf, START, stricter, wordsOfFact, type Delta, type Facts, type Kind } from './facts';
+import { ancestry, descendsFrom, join, versionAt, type Step, type Steps, type Version } from './versions';
+
+export interface Evidence<T> {
+  saved: T;
+  savedSteps: Step[];
+  /** The table's item, if it can be read. */
+  found?: T;
+  tableSteps: Step[];
+}
+
+export interface Reconciled extends Version {
+  /** Those that were joined, the table's item first. */
+  versions: Version[];
+  /** What the operator should know, if the result is not simply the latest version. */
+  notes: string[];
+  /** Whether the trail left some change unclear. */
+  hasDoubts: boolean;
+}
+
+/** The facts that a change of unknown values can have ended are taken as ended. */
+export function assumeWorst<T>(kind: Kind<T>, facts: Facts, { mayChange }: Partial<Step>, now: number): Facts {
+  const entries = Object.entries(facts).map(([fact, value]): [string, unknown] => {
+    const rule = (mayChange?.(fact) ?? true) ? ruleOf(kind, fact) : undefined;
+    return [fact, rule?.strictest ? stricter(kind, fact, value, rule.strictest(now)) : value];
+  });
+  return Object.fromEntries(entries);
+}
+
+/** What the trail alone says of the item at `head`, on top of the facts that are known. */
+function fromTrail(head: string, known: Version, steps: Steps, landed: Step[]): Version {
+  const edits = ancestry(head, steps, known.seen).flatMap((id) => steps.get(id)?.delta?.edits ?? []);
+  const written = Object.fromEntries(edits.toReversed().map(({ fact, after }) => [fact, after]));
+  return versionAt(
+    head,
+    { ...known.facts, ...written },
+    steps,
+    landed.filter(({ delta }) => !delta),
+  );
+}
+
+const parentsOf = (steps: Step[]): Set<string> => new Set(steps.flatMap(({ delta }) => delta?.parents ?? []));
+
+/** An unconfirmed change cannot have landed if the item is in view, or another change started from the same parent. */
+function stillInDoubt(tableSteps: Step[], landed: Step[], item: Version | undefined): Step[] {
+  const taken = new Set([...parentsOf(landed), ...(item?.seen ?? [])]);
+  const mayHaveLanded = ({ delta }: Step): boolean => (delta ? !taken.has(delta.parents[0] ?? START) : !item);
+  return tableSteps.filter((step) => step.isInDoubt && mayHaveLanded(step));
+}
+
+function notesOn(versions: Version[], clashes: string[]): string[] {
+  const names = [...new Set(clashes.map((fact) => wordsOfFact(fact)[0]))].join(', ');
+  const hasLatest = versions.some((version) => versions.every((other) => descendsFrom(version, other)));
+  return [
+    ...(hasLatest ? [] : ['Both sides changed it, or its trail is not whole, so the versions were joined.']),
+    ...(names ? [`The versions clash in ${names}, so the stricter value stands.`] : []),
+  ];
+}
+
+export function reconcile<T extends { lastChange?: string }>(
+  kind: Kind<T>,
+  { saved, savedSteps, found, tableSteps }: Evidence<T>,
+  now: number,
+): Reconciled {
+  const steps: Steps = new Map([...tableSteps, ...savedSteps].map((step) => [step.id, step]));
+  const landed = tableSteps.filter(({ isInDoubt }) => !isInDoubt);
+  const file = versionAt(saved.lastChange ?? START, kind.factsOf(saved), steps, savedSteps);
+  const item = found && versionAt(found.lastChange ?? START, kind.factsOf(found), steps, landed);
+
+  const versions = [item ?? file];
+  const clashes: string[] = [];
+  let joined = item ?? file;
+  function add(version: Version, ours: Version, theirs: Version): void {
+    const result = join(kind, ours, theirs, steps);
+    versions.push(version);
+    clashes.push(...result.clashes);
+    joined = result;
+  }
+  if (item) {
+    add(file, item, file);
+  }
+
+  // The trail can know more than both: the item was lost, or was made again.
+  const known = joined.seen;
+  const later = landed.filter(({ id }) => !known.has(id));
+  const followed = parentsOf(later);
+  for (const { id } of later.filter((step) => step.delta && !followed.has(step.id))) {
+    const version = fromTrail(id, joined, steps, landed);
+    add(version, item ? joined : version, item ? version : joined);
+  }
+
+  const lost = [...followed].filter((id) => !known.has(id) && !steps.has(id)).map((id): Step => ({ id }));
+  const doubts = [...later.filter(({ delta }) => !delta), ...lost, ...stillInDoubt(tableSteps, landed, item)].filter(
+    ({ id }) => !known.has(id),
+  );
+  const notes = notesOn(versions, clashes);
+  let { facts, heads } = joined;
+  for (const step of doubts) {
+    if (step.delta) {
+      const edits = step.delta.edits.map(({ fact, after }) => [fact, stricter(kind, fact, facts[fact], after)]);
+      facts = { ...facts, ...(Object.fromEntries(edits) as Facts) };
+      notes.push('A change was never confirmed, so the stricter of its old and new values stands.');
+    } else {
+      facts = assumeWorst(kind, facts, step, now);
+      notes.push(
+        'A record of a change is lost, unreadable or from 0.3.0 or earlier, so what it can have ended is ended.',
+      );
+    }
+    // As a parent of the restore's own record, it is not weighed again.
+    heads = [...heads, ...(step.delta?.parents ?? [step.id])];
+  }
+  return {
+    facts,
+    heads: [...new Set(heads)],
+    seen: joined.seen,
+    versions,
+    notes: [...new Set(notes)],
+    hasDoubts: doubts.length > 0,
+  };
+}
+
+/** The `lastChange` of a version that already is the wanted one. If there is none, the delta for the restore's record. */
+export function lineageOf(
+  { versions, notes, heads }: Reconciled,
+  wanted: Facts,
+  { goesBack }: { goesBack?: boolean },
+): string | Delta {
+  const isWanted = (version: Version): boolean =>
+    versions.every((other) => descendsFrom(version, other)) && editsOf(version.facts, wanted).length === 0;
+  const [head] = (notes.length === 0 && versions.find(isWanted)?.heads) || [];
+  const differing = versions.toReversed().flatMap(({ facts }) => editsOf(facts, wanted));
+  const edits = [...new Map(differing.map((edit) => [edit.fact, edit])).values()].map((edit) => {
+    const isOwnChoice = goesBack || differing.filter(({ fact }) => fact === edit.fact).length === versions.length;
+    return { ...edit, isCarried: !isOwnChoice || undefined };
+  });
+  return head ?? { parents: heads, edits };
+}

@@ -1,0 +1,31 @@
+/** For each kind of setting, a value that allows nothing that either of two others forbids. */
+import { isRangeWithin } from '../../primitives/addresses';
+import type { Settings } from './credential';
+import { MAX_ALLOWED_IPS, MIN_TOKEN_LIFETIME_SECONDS } from './setting-checks';
+
+export const inBoth = (ours: string[], theirs: string[]): string[] => ours.filter((each) => theirs.includes(each));
+
+/** No value stands for the service's own, which may be as short as the shortest. */
+export const shorterTokenLifetime = (ours?: number, theirs?: number): number | undefined =>
+  ours === theirs ? ours : Math.min(ours ?? MIN_TOKEN_LIFETIME_SECONDS, theirs ?? MIN_TOKEN_LIFETIME_SECONDS);
+
+/** No request comes from here. An empty list would allow every address. */
+const NOWHERE = '0.0.0.0';
+
+export function commonRanges(ours: string[], theirs: string[]): string[] {
+  if (ours.length === 0 || theirs.length === 0) {
+    return [...ours, ...theirs];
+  }
+  const fromOurs = ours.filter((range) => isRangeWithin(range, theirs));
+  const fromTheirs = theirs.filter((range) => isRangeWithin(range, ours) && !isRangeWithin(range, fromOurs));
+  const common = [...fromOurs, ...fromTheirs].slice(0, MAX_ALLOWED_IPS);
+  return common.length > 0 ? common : [NOWHERE];
+}
+
+export function commonApis(ours: Settings['apis'], theirs: Settings['apis']): Settings['apis'] {
+  if (!ours || !theirs) {
+    return ours ?? theirs;
+  }
+  const shared = Object.entries(ours).filter(([audience]) => Object.hasOwn(theirs, audience));
+  return Object.fromEntries(shared.map(([audience, granted]) => [audience, inBoth(granted, theirs[audience] ?? [])]));
+}
