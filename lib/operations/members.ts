@@ -17,12 +17,12 @@ import { collect } from '../primitives/streams';
 import { retryIfOvertaken } from '../store/changes';
 import { invitationsOf, membershipsOf } from '../store/item-keys';
 import { changeMerchant, findMerchant, getMerchant } from '../store/merchant-item';
-import { followPointers, pointerAhead } from '../store/pointers';
+import { listedMerchants, listingAhead } from '../store/merchant-lists';
 import { copyStatus } from '../store/status-copies';
 import type { Store } from '../store/table';
 
 export async function merchantsOf(store: Store, person: Person): Promise<Merchant[]> {
-  const merchants = await collect(followPointers(store, membershipsOf(person.identity)));
+  const merchants = await collect(listedMerchants(store, membershipsOf(person.identity)));
   return merchants.filter((merchant) => memberOf(merchant, person)).sort((a, b) => a.name.localeCompare(b.name));
 }
 
@@ -62,7 +62,7 @@ export function inviteMember(
       ? merchant.members.map((each) => (each === existing ? invited : each))
       : [...merchant.members, invited];
     const record = { actor, action: 'member.invited', subject: email, detail: role } as const;
-    const ahead = pointerAhead(store, invitationsOf(email), merchant.targetId);
+    const ahead = listingAhead(store, invitationsOf(email), merchant.targetId);
     await changeMerchant(store, merchant, { members, invitedAt }, record, { ahead });
     return invited;
   });
@@ -79,7 +79,7 @@ export async function acceptInvitations(store: Store, person: Person): Promise<v
       ? undefined
       : merchant.members.find((member) => member.email === email && !member.identity);
 
-  for (const { targetId } of (await collect(followPointers(store, invitationsOf(email)))).filter(invitationIn)) {
+  for (const { targetId } of (await collect(listedMerchants(store, invitationsOf(email)))).filter(invitationIn)) {
     await retryIfOvertaken(async () => {
       const merchant = await findMerchant(store, targetId);
       const invited = merchant && invitationIn(merchant);
@@ -89,7 +89,7 @@ export async function acceptInvitations(store: Store, person: Person): Promise<v
       const pointer = membershipsOf(identity);
       const members = merchant.members.map((member) => (member === invited ? { ...member, identity } : member));
       const record = { actor: email, action: 'member.joined', subject: email, pointer } as const;
-      await changeMerchant(store, merchant, { members }, record, { ahead: pointerAhead(store, pointer, targetId) });
+      await changeMerchant(store, merchant, { members }, record, { ahead: listingAhead(store, pointer, targetId) });
     });
   }
 }

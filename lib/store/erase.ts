@@ -67,7 +67,7 @@ async function eraseRecord(store: Store, record: Item, targetId: string): Promis
 }
 
 /** Leaves only a marker that holds the target ID. `onErased` hears how many more things are gone. */
-export async function eraseMerchantData(
+export async function eraseOwnedItems(
   store: Store,
   { targetId, roster, members }: Merchant,
   onErased?: (count: number) => void,

@@ -1,5 +1,5 @@
 import { inviteMember } from '../../lib/operations/members';
-import { eraseMerchant } from '../../lib/operations/merchants/delete';
+import { deleteAndFreeTargetId } from '../../lib/operations/merchants/delete';
 import { HOUR } from '../../lib/primitives/time';
 import { manager } from '../support/management';
 import { faultFor } from '../support/proxy';
@@ -39,7 +39,7 @@ test('a refused repeat does not free the key of a request that was carried out',
   const invite = () => api('POST', `${shop}/members`, { email: 'a@example.com', role: 'viewer' }, KEY);
   world.dynamoDb.fault = faultFor(1, 'deny', ({ input }) => JSON.stringify(input).includes('\\"status\\"'));
   expect((await invite()).status).toBe(201);
-  await eraseMerchant(world.store, OPERATOR, credential.targetId);
+  await deleteAndFreeTargetId(world.store, OPERATOR, credential.targetId);
   expect((await invite()).status).toBe(404);
   expect((await api('POST', '/merchants', { name: 'Other' }, KEY)).body.field).toBe('Idempotency-Key');
 });

@@ -19,7 +19,7 @@ import { createCredential } from '../../lib/operations/credentials/create';
 import { rotateSecret } from '../../lib/operations/credentials/secrets';
 import { acceptInvitations, inviteMember } from '../../lib/operations/members';
 import { createMerchant } from '../../lib/operations/merchants/create';
-import { deleteMerchant, eraseMerchant } from '../../lib/operations/merchants/delete';
+import { deleteMerchant, deleteAndFreeTargetId } from '../../lib/operations/merchants/delete';
 import { setSuspended, updateMerchant } from '../../lib/operations/merchants/update';
 import { Refusal } from '../../lib/primitives/errors';
 import { DAY } from '../../lib/primitives/time';
@@ -107,9 +107,9 @@ export const OPERATIONS = {
     records: [],
   },
   "erase a smoke test's merchant": {
-    covers: ['eraseMerchant'],
+    covers: ['deleteAndFreeTargetId'],
     before: (store) => createMerchant(store, OPERATOR, { name: 'Smoke', targetId: 'smoke', requestId: 'smoke' }),
-    run: ({ store, actor }) => eraseMerchant(store, actor, 'smoke'),
+    run: ({ store, actor }) => deleteAndFreeTargetId(store, actor, 'smoke'),
     records: [],
     saysDone: /no merchant smoke/,
   },

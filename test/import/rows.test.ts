@@ -3,7 +3,7 @@ import { findOwnCredential, listCredentials } from '../../lib/operations/credent
 import { revokeCredential } from '../../lib/operations/credentials/revoke';
 import { planImport } from '../../lib/operations/import/plan';
 import { carryOutImport } from '../../lib/operations/import/write';
-import { eraseMerchant } from '../../lib/operations/merchants/delete';
+import { deleteAndFreeTargetId } from '../../lib/operations/merchants/delete';
 import { setSuspended } from '../../lib/operations/merchants/update';
 import { readAudit } from '../../lib/store/audit';
 import { merchantKey } from '../../lib/store/item-keys';
@@ -144,7 +144,7 @@ test("a roster that names another merchant's credential does not reach it", asyn
     await listCredentials(world.store, merchant),
     await findOwnCredential(world.store, merchant, rival.clientId),
   ]).toEqual([[], undefined]);
-  await eraseMerchant(world.store, OPERATOR, targetId);
+  await deleteAndFreeTargetId(world.store, OPERATOR, targetId);
   await world.token(rival);
 });
 
@@ -152,7 +152,7 @@ test("a deleted merchant's token does not come back when its ID is imported for 
   const client = sourceClient({ targetId });
   await importClients(world, [client]);
   const token = await world.token(asCredential(client));
-  await eraseMerchant(world.store, OPERATOR, targetId);
+  await deleteAndFreeTargetId(world.store, OPERATOR, targetId);
   await importClients(world, [{ ...client, targetId: 'heir' }]);
   expect((await world.whoami(token)).status).toBe(401);
 });

@@ -13,7 +13,7 @@ import { EXPIRIES, keysIn, pointersToItem } from '../../lib/store/index/pointers
 import { forgetProgress, readProgress, saveProgress } from '../../lib/store/index/progress';
 import { linkKey, merchantKey, sessionKey } from '../../lib/store/item-keys';
 import { getMerchant } from '../../lib/store/merchant-item';
-import { followPointers } from '../../lib/store/pointers';
+import { listedMerchants } from '../../lib/store/merchant-lists';
 import { claimRequest, releaseRequest } from '../../lib/store/requests';
 import { endSession, findSession, startSession } from '../../lib/store/sessions';
 import { getItem, updateItem } from '../../lib/store/table';
@@ -159,7 +159,7 @@ test.each([
   ['session', sessionKey('future'), (store) => findSession(store, 'future')],
   ['console link', linkKey('future'), (store) => spendLink(store, 'future')],
   ['request', { pk: 'future', sk: '-' }, (store, key) => claimRequest(store, key, {})],
-  ['pointer', { pk: 'pointers', sk: '-' }, (store, { pk }) => collect(followPointers(store, pk))],
+  ['pointer', { pk: 'pointers', sk: '-' }, (store, { pk }) => collect(listedMerchants(store, pk))],
   ['pointer', { pk: EXPIRIES, sk: '000000000' }, (store) => collect(expiriesUntil(store, 0))],
   ['progress of the index', { pk: 'index#progress', sk: '-' }, readProgress],
   ['credential', undefined, async () => decodeCredential({ v: 4 })],

@@ -6,7 +6,7 @@ import { renameCredential } from '../../lib/operations/credentials/rename';
 import { revokeCredential } from '../../lib/operations/credentials/revoke';
 import { endOverlap, rotateSecret } from '../../lib/operations/credentials/secrets';
 import { acceptInvitations, changeMember, inviteMember, merchantsOf } from '../../lib/operations/members';
-import { eraseMerchant } from '../../lib/operations/merchants/delete';
+import { deleteAndFreeTargetId } from '../../lib/operations/merchants/delete';
 import { listMerchants } from '../../lib/operations/merchants/list';
 import { setSuspended } from '../../lib/operations/merchants/update';
 import { collect } from '../../lib/primitives/streams';
@@ -155,7 +155,7 @@ describe('merchants', () => {
     const other = await world.credential();
     const [token, revoked] = [await world.token(credential), await world.token(credential)];
     await world.post('/revoke', credential, { token: revoked });
-    await eraseMerchant(world.store, OPERATOR, targetId);
+    await deleteAndFreeTargetId(world.store, OPERATOR, targetId);
     const { Items } = await world.store.client.send(new ScanCommand({ TableName: world.store.table }));
     expect(Items.filter((item) => [targetId, clientId].some((id) => JSON.stringify(item).includes(id)))).toEqual([]);
     expect((await world.whoami(token)).status).toBe(401);

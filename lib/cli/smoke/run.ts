@@ -5,7 +5,7 @@ import { describeError } from '../../domain/credentials/redaction';
 import { createCredential } from '../../operations/credentials/create';
 import { revokeCredential } from '../../operations/credentials/revoke';
 import { createMerchant } from '../../operations/merchants/create';
-import { eraseMerchant } from '../../operations/merchants/delete';
+import { deleteAndFreeTargetId } from '../../operations/merchants/delete';
 import { MINUTE } from '../../primitives/time';
 import type { Connection } from '../connection';
 import { checkAddress } from './addresses';
@@ -56,5 +56,5 @@ export async function smoke(connection: Connection, report: (result: CheckResult
     }
     await checkCredential(check, file, outputs, () => revokeCredential(store, actor, clientId));
   }
-  await check('clean up', 'table', () => eraseMerchant(store, actor, targetId));
+  await check('clean up', 'table', () => deleteAndFreeTargetId(store, actor, targetId));
 }

@@ -6,7 +6,7 @@ import { isLive } from '../../domain/credentials/credential';
 import { Refusal } from '../../primitives/errors';
 import { idOf, type MerchantItems } from '../../store/backup/items';
 import { retryIfOvertaken } from '../../store/changes';
-import { eraseMerchantData } from '../../store/erase';
+import { eraseOwnedItems } from '../../store/erase';
 import type { Store } from '../../store/table';
 import { planRestore, type Plan } from './plan';
 import type { Outcome } from './plan-item';
@@ -75,7 +75,7 @@ export function restoreMerchant(
     }
     if (overwrite && !dryRun && plan.found?.deletedAt !== undefined) {
       // What a deletion that died has left must not come back with the merchant.
-      await eraseMerchantData(store, plan.found);
+      await eraseOwnedItems(store, plan.found);
       plan = await makePlan();
     }
     if (!dryRun) {

@@ -13,7 +13,7 @@ import { addMissingPointers, pointersOf, replacing, unfinishedItem } from '../..
 import { putItems } from '../../store/backup/table-access';
 import { commit, Overtaken, type Change } from '../../store/changes';
 import { credentialWrite } from '../../store/credential-changes';
-import { eraseMerchantData } from '../../store/erase';
+import { eraseOwnedItems } from '../../store/erase';
 import { deletePointers, pointersTo } from '../../store/index/pointers';
 import { credentialKey, merchantKey } from '../../store/item-keys';
 import { encodeMerchant, findEvenIfDeleted } from '../../store/merchant-item';
@@ -101,6 +101,6 @@ export async function carryOutRestore(store: Store, actor: Actor, plan: Plan): P
     // The table's own deletion may have passed by before this run's writes, or those of a run that died.
     await deletePointers(store, pointers);
     const roster = backup.credentials.map((item) => ({ clientId: idOf(item), name: '', createdBy: '' }));
-    await eraseMerchantData(store, { ...standing, roster: [...standing.roster, ...roster] });
+    await eraseOwnedItems(store, { ...standing, roster: [...standing.roster, ...roster] });
   }
 }

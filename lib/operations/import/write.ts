@@ -21,7 +21,7 @@ import { deleteUnfinished, findCredential, findCredentials, putCredential } from
 import { addPointers, pointersTo } from '../../store/index/pointers';
 import { ALL_MERCHANTS } from '../../store/item-keys';
 import { changeMerchant, getMerchant } from '../../store/merchant-item';
-import { pointerAhead } from '../../store/pointers';
+import { listingAhead } from '../../store/merchant-lists';
 import { copyStatusTo } from '../../store/status-copies';
 import type { Store } from '../../store/table';
 import { readRoster } from '../credentials/find';
@@ -52,7 +52,7 @@ async function storeItems(store: Store, rows: PlannedRow[]): Promise<void> {
 
 /** The items, and the pointer to a merchant that is new. */
 function itemsAhead(store: Store, { targetId, merchant, rows }: MerchantPlan): Ahead {
-  const pointer = merchant ? undefined : pointerAhead(store, ALL_MERCHANTS, targetId);
+  const pointer = merchant ? undefined : listingAhead(store, ALL_MERCHANTS, targetId);
   return {
     async write() {
       await pointer?.write();

@@ -7,7 +7,7 @@ import { Refusal } from '../../primitives/errors';
 import { retryIfOvertaken } from '../../store/changes';
 import { ALL_MERCHANTS } from '../../store/item-keys';
 import { changeMerchant, findEvenIfDeleted, getMerchant } from '../../store/merchant-item';
-import { pointerAhead } from '../../store/pointers';
+import { listingAhead } from '../../store/merchant-lists';
 import type { Store } from '../../store/table';
 
 export interface MerchantRequest {
@@ -30,7 +30,7 @@ function addUnlessTaken(
     if (existing) {
       return existing;
     }
-    const ahead = pointerAhead(store, ALL_MERCHANTS, targetId);
+    const ahead = listingAhead(store, ALL_MERCHANTS, targetId);
     const after = hasClaims(claims) ? { claims } : undefined;
     const record = { actor, action: 'merchant.created', subject: targetId, detail: name, after } as const;
     await changeMerchant(store, blankMerchant(targetId, '', store.now()), { name, claims, requestId }, record, {

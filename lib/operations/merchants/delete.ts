@@ -2,7 +2,7 @@ import type { Actor } from '../../domain/audit/actors';
 import { cleanTargetId } from '../../domain/merchants/names';
 import { Refusal } from '../../primitives/errors';
 import { retryIfOvertaken } from '../../store/changes';
-import { eraseMarker, eraseMerchantData } from '../../store/erase';
+import { eraseMarker, eraseOwnedItems } from '../../store/erase';
 import { changeMerchant, findEvenIfDeleted, noSuchMerchant } from '../../store/merchant-item';
 import { copyStatus } from '../../store/status-copies';
 import type { Store } from '../../store/table';
@@ -37,11 +37,11 @@ export async function deleteMerchant(
     );
     return merchant;
   });
-  await eraseMerchantData(store, marked, onErased);
+  await eraseOwnedItems(store, marked, onErased);
 }
 
 /** Leaves nothing at all. It is for the smoke test's own merchant, whose random ID needs no marker. */
-export async function eraseMerchant(store: Store, actor: Actor, targetId: string): Promise<void> {
+export async function deleteAndFreeTargetId(store: Store, actor: Actor, targetId: string): Promise<void> {
   await setSuspended(store, actor, targetId, { suspended: true });
   await deleteMerchant(store, actor, targetId);
   await eraseMarker(store, targetId);

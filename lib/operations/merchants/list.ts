@@ -1,9 +1,9 @@
 import type { Merchant } from '../../domain/merchants/merchant';
 import { ALL_MERCHANTS } from '../../store/item-keys';
-import { followPointers } from '../../store/pointers';
+import { listedMerchants } from '../../store/merchant-lists';
 import type { Store } from '../../store/table';
 
 export const listMerchants = (
   store: Store,
   options?: { after?: string; withDeleted?: boolean },
-): AsyncGenerator<Merchant> => followPointers(store, ALL_MERCHANTS, options);
+): AsyncGenerator<Merchant> => listedMerchants(store, ALL_MERCHANTS, options);

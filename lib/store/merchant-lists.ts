@@ -7,7 +7,7 @@ import { findMerchants } from './merchant-item';
 import { deleteItem, putItem, queryItems, type Store } from './table';
 
 /** The merchants that a pointer partition leads to, by target ID. It holds 100 of them at a time. */
-export async function* followPointers(
+export async function* listedMerchants(
   store: Store,
   partition: string,
   { after, withDeleted }: { after?: string; withDeleted?: boolean } = {},
@@ -22,7 +22,7 @@ export async function* followPointers(
   }
 }
 
-export const pointerAhead = (store: Store, partition: string, targetId: string): Ahead => ({
+export const listingAhead = (store: Store, partition: string, targetId: string): Ahead => ({
   write: () => putItem(store, { pk: partition, sk: targetId }),
   remove: () => deleteItem(store, { pk: partition, sk: targetId }),
 });
