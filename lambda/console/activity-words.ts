@@ -1,6 +1,8 @@
 /** The trail in a merchant's words, for the page and for its CSV. */
 import { isPlatform } from '../../lib/domain/audit/actors';
 import { describeEntry, type AuditEntry } from '../../lib/domain/audit/entry';
+import type { SettingJsonName } from '../../lib/domain/credentials/settings';
+import type { MerchantSettingName } from '../../lib/domain/merchants/settings';
 import { isRecord } from '../../lib/primitives/json';
 
 export const ACTIONS: Record<AuditEntry['action'], string> = {
@@ -25,21 +27,27 @@ export const ACTIONS: Record<AuditEntry['action'], string> = {
   'member.removed': 'Removed a member',
 };
 
-/** Each field's label, and what it means to have no value. */
-const FIELDS: Record<string, [label: string, ifEmpty?: string]> = {
+/** A field's label, and what it means to have no value. */
+type Words = [label: string, ifEmpty?: string];
+
+const SETTING_WORDS: Record<SettingJsonName | MerchantSettingName, Words> = {
   name: ['Name'],
+  suspended: ['Suspended'],
   permissions: ['Permissions'],
   allowed_ips: ['Allowed addresses'],
-  public_keys: ['Public keys'],
   assertions: ['Assertions'],
   federation: ['Workload'],
   claims: ['Extra claims'],
   apis: ['APIs', 'any'],
   token_lifetime_seconds: ['Token lifetime in seconds', 'the default'],
+};
+
+const FIELDS: Record<string, Words> = {
+  ...SETTING_WORDS,
+  public_keys: ['Public keys'],
   expires_at: ['Expiry', 'never'],
   revoked_at: ['Revoked', 'no'],
   secrets: ['Secrets'],
-  suspended: ['Suspended'],
   deleted: ['Deleted'],
   members: ['Members'],
   credentials: ['Credentials'],

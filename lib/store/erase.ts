@@ -1,6 +1,7 @@
 /** Each step leaves what the next run needs to find the rest, so a run that dies can be repeated. */
 import { makesCredential } from '../domain/audit/entry';
 import type { Merchant } from '../domain/merchants/merchant';
+import type { MerchantDetails } from '../domain/merchants/settings';
 import { Fields } from '../primitives/stored-fields';
 import { inBatches } from '../primitives/streams';
 import {
@@ -27,7 +28,7 @@ export const ERASED_FIELDS = {
   claims: undefined,
   invitedAt: undefined,
   requestId: undefined,
-};
+} satisfies Item & Record<keyof MerchantDetails, unknown>;
 
 /** An imported ID may be another merchant's, and may become so the moment that its item is gone. So that goes last. */
 async function eraseCredential(store: Store, clientId: string, targetId: string): Promise<void> {

@@ -4,7 +4,13 @@ import { MERCHANT_FACTS } from '../domain/backup/merchant-facts';
 import { hasClaims } from '../domain/tokens/claims';
 import { OWN_HOLDERS } from '../domain/credentials/holders';
 import { ROLES } from '../domain/merchants/members';
-import type { Merchant, MerchantSettings } from '../domain/merchants/merchant';
+import type { Merchant } from '../domain/merchants/merchant';
+import {
+  MERCHANT_SETTING_NAMES,
+  MERCHANT_SETTINGS,
+  type MerchantSettingName,
+  type MerchantSettings,
+} from '../domain/merchants/settings';
 import { isTargetId } from '../domain/merchants/names';
 import { Refusal } from '../primitives/errors';
 import { mapValues } from '../primitives/objects';
@@ -16,7 +22,7 @@ import { getItem, getItems, updateItem, type Item, type Store } from './table';
 
 /** Each setting's attribute has its own name. `formatFor` is the first format whose readers honour that value. */
 const STORED_SETTINGS: {
-  [Name in keyof Required<MerchantSettings>]: {
+  [Name in MerchantSettingName]: {
     encode: (merchant: MerchantSettings) => unknown;
     decode: (fields: Fields) => MerchantSettings[Name];
     formatFor?: (merchant: MerchantSettings) => number;
@@ -30,6 +36,15 @@ const STORED_SETTINGS: {
     formatFor: ({ claims }) => (hasClaims(claims) ? SECOND_FORMAT : FIRST_FORMAT),
   },
 };
+
+/** The attributes that each credential keeps of its merchant's settings. */
+export const encodeCopies = (merchant: MerchantSettings): Item =>
+  Object.fromEntries(
+    MERCHANT_SETTING_NAMES.flatMap((name) => {
+      const { copiedAs } = MERCHANT_SETTINGS[name];
+      return copiedAs ? [[copiedAs, STORED_SETTINGS[name].encode(merchant)]] : [];
+    }),
+  );
 
 export function decodeMerchant(item: Item): Merchant {
   const fields = Fields.ofVersion(NEWEST_FORMAT, item, 'merchant');

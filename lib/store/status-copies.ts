@@ -4,7 +4,8 @@ import { MANAGEMENT } from '../domain/credentials/holders';
 import type { Merchant } from '../domain/merchants/merchant';
 import { mapInBatches } from '../primitives/streams';
 import { credentialKey, FIRST_FORMAT, SECOND_FORMAT, merchantKey } from './item-keys';
-import { encodeClaims, NEWER_ATTRIBUTES } from './stored-settings';
+import { encodeCopies } from './merchant-item';
+import { NEWER_ATTRIBUTES } from './stored-settings';
 import { allOf, updateItem, type Condition, type Store } from './table';
 
 const USES_NOTHING_NEWER = {
@@ -17,13 +18,10 @@ const USES_NOTHING_NEWER = {
 const FITS_SECOND_FORMAT = { expression: 'v <= :second', values: { ':second': SECOND_FORMAT } };
 
 /** It does nothing if a later copy is there already. */
-export async function copyStatusTo(
-  store: Store,
-  clientId: string,
-  { targetId, suspended, claims, statusVersion }: Merchant,
-): Promise<void> {
+export async function copyStatusTo(store: Store, clientId: string, merchant: Merchant): Promise<void> {
+  const { targetId, claims, statusVersion } = merchant;
   const key = credentialKey(clientId);
-  const copy = { suspended, statusVersion, merchantClaims: encodeClaims(claims) };
+  const copy = { ...encodeCopies(merchant), statusVersion };
   const isOlder = {
     expression: 'statusVersion < :version AND targetId = :target',
     values: { ':version': statusVersion, ':target': targetId },

@@ -1,14 +1,11 @@
 import * as z from 'zod';
 import { PATHS } from '../../../lib/deployment/routes';
 import {
-  ASSERTION_MODES,
   currentSecretId,
   MAX_EXPIRES_IN,
   MAX_OVERLAP,
   type Credential,
 } from '../../../lib/domain/credentials/credential';
-import { MAX_TOKEN_LIFETIME_SECONDS, MIN_TOKEN_LIFETIME_SECONDS } from '../../../lib/domain/credentials/setting-checks';
-import type { SettingsRequest } from '../../../lib/operations/credentials/grants';
 import { toCredentialsFile } from '../../../lib/domain/credentials/credentials-file';
 import type { CredentialResource } from '../../../lib/domain/views/shapes';
 import { credentialJson } from '../../../lib/domain/views/to-json';
@@ -20,57 +17,17 @@ import { endOverlap, rotateSecret } from '../../../lib/operations/credentials/se
 import { updateCredential } from '../../../lib/operations/credentials/update';
 import { Refusal } from '../../../lib/primitives/errors';
 import { isoOrNull, SECOND, toSeconds } from '../../../lib/primitives/time';
+import { credentialSchema, readSettingsRequest, settingsInput } from '../credential-schemas';
 import { endpoint, merchantOf, targetOf, type Call } from '../endpoint';
 import { nameField, secondsField } from '../fields';
 import { pageOf, pageQuery, readPage, sortedBy } from '../paging';
-import { claimsSchema, credentialSchema, credentialsFileSchema } from '../schemas';
+import { credentialsFileSchema } from '../schemas';
 import { MERCHANT } from './merchants';
 
 const CREDENTIALS = `${MERCHANT}/credentials`;
 const CREDENTIAL = `${CREDENTIALS}/:client_id`;
 
-const publicKey = z
-  .union([z.string(), z.record(z.string(), z.unknown())])
-  .describe('A PEM key or certificate, a JWK or a JWK set.');
-
 const expiresInField = secondsField(1, toSeconds(MAX_EXPIRES_IN));
-
-const settings = z
-  .strictObject({
-    permissions: z.array(z.string()),
-    full_access: z.boolean().describe('True stands for every permission now in the catalogue.'),
-    claims: claimsSchema,
-    allowed_ips: z.array(z.string()).nullable().describe('Up to 20 addresses or CIDR ranges. Empty means any.'),
-    public_keys: z.union([z.array(publicKey), publicKey]).describe('The whole set, of up to five.'),
-    assertions: z.enum(ASSERTION_MODES),
-    federation: z.strictObject({ issuer: z.string(), subject: z.string(), claims: claimsSchema.optional() }).nullable(),
-    token_lifetime_seconds: secondsField(MIN_TOKEN_LIFETIME_SECONDS, MAX_TOKEN_LIFETIME_SECONDS)
-      .nullable()
-      .describe("Null is the service's own."),
-  })
-  .partial();
-
-/** A key as `GET` showed it may be sent back, to keep it. */
-const keyText = (key: z.infer<typeof publicKey>): string =>
-  typeof key === 'string' ? key : JSON.stringify('thumbprint' in key && 'jwk' in key ? key.jwk : key);
-
-function readSettingsRequest({ input }: Call<z.infer<typeof settings>>): SettingsRequest {
-  if (input.full_access && input.permissions) {
-    throw new Refusal('invalid', 'Send permissions or full_access, but not both.', 'permissions');
-  }
-  if (input.full_access === false && !input.permissions) {
-    throw new Refusal('invalid', 'With full_access false, send the permissions to give.', 'permissions');
-  }
-  return {
-    permissions: input.full_access ? 'all' : input.permissions,
-    claims: input.claims,
-    allowedIps: input.allowed_ips === null ? [] : input.allowed_ips,
-    publicKeys: input.public_keys === undefined ? undefined : [input.public_keys].flat().map(keyText),
-    assertions: input.assertions,
-    federation: input.federation,
-    tokenLifetimeSeconds: input.token_lifetime_seconds,
-  };
-}
 
 /** Another merchant's credential looks exactly like one that does not exist. */
 async function credentialOf(call: Call): Promise<ListedCredential> {
@@ -93,7 +50,7 @@ export const credentialEndpoints = [
     name: 'createCredential',
     summary: 'Generate credentials',
     permission: 'credentials:write',
-    input: settings.extend({
+    input: settingsInput.extend({
       name: nameField,
       expires_in: expiresInField.optional().describe('In seconds. Default: never.'),
     }),
@@ -102,7 +59,7 @@ export const credentialEndpoints = [
     creates: true,
     async answer(call) {
       const { name, expires_in: seconds } = call.input;
-      const request = { ...readSettingsRequest(call), targetId: targetOf(call), name, formId: call.once?.pinned };
+      const request = { ...readSettingsRequest(call.input), targetId: targetOf(call), name, formId: call.once?.pinned };
       if (!request.permissions) {
         throw new Refusal('invalid', 'Send permissions, or full_access: true.', 'permissions');
       }
@@ -151,7 +108,7 @@ export const credentialEndpoints = [
     summary: "Change a credential's name, settings or expiry",
     permission: 'credentials:write',
     shows: 'credentials:read',
-    input: settings.extend({
+    input: settingsInput.extend({
       name: nameField.optional(),
       expires_in: expiresInField.nullable().optional().describe('In seconds from now. Null is never.'),
     }),
@@ -163,7 +120,7 @@ export const credentialEndpoints = [
       return show(
         call,
         await updateCredential(call.store, call.actor, clientId, {
-          ...readSettingsRequest(call),
+          ...readSettingsRequest(call.input),
           name,
           expiresIn: seconds && seconds * SECOND,
         }),

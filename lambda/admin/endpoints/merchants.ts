@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { cleanEmail } from '../../../lib/domain/merchants/names';
+import type { MerchantDetails, MerchantSettingName } from '../../../lib/domain/merchants/settings';
 import { merchantJson } from '../../../lib/domain/views/to-json';
 import { createMerchant } from '../../../lib/operations/merchants/create';
 import { deleteMerchant } from '../../../lib/operations/merchants/delete';
@@ -30,17 +31,16 @@ export const merchantEndpoints = [
         .describe('1 to 64 letters, digits and . - _ | : @, starting with a letter or digit.'),
       owner: emailField.optional().describe('An email address. It needs members:write too.'),
       claims: claimsSchema.optional(),
-    }),
+    } satisfies Record<keyof MerchantDetails | 'target_id' | 'owner', z.ZodType>),
     example: { name: 'Honey Jar', owner: 'bea@example.com' },
     output: z.intersection(merchantSchema, z.object({ owner_emailed: z.boolean().optional() })),
     creates: true,
     async answer(call) {
-      const { name, target_id: targetId, claims, owner } = call.input;
+      const { target_id: targetId, owner, ...details } = call.input;
       const email = owner === undefined ? undefined : cleanEmail(owner, 'owner');
       const merchant = await createMerchant(call.store, call.actor, {
-        name,
+        ...details,
         targetId,
-        claims,
         requestId: call.once?.pinned,
       });
       const invited = email === undefined ? undefined : await invite(call, merchant, email, 'owner');
@@ -82,7 +82,12 @@ export const merchantEndpoints = [
     summary: 'Rename, suspend or resume a merchant, or set its claims',
     permission: 'merchants:write',
     shows: 'merchants:read',
-    input: z.strictObject({ name: nameField, suspended: z.boolean(), claims: claimsSchema }).partial(),
+    input: z
+      .strictObject({ name: nameField, suspended: z.boolean(), claims: claimsSchema } satisfies Record<
+        MerchantSettingName,
+        z.ZodType
+      >)
+      .partial(),
     example: { name: 'Honey Pot' },
     output: merchantSchema,
     answer: async (call) => merchantJson(await updateMerchant(call.store, call.actor, targetOf(call), call.input)),

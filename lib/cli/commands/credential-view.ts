@@ -1,5 +1,4 @@
 import { OWN_HOLDERS } from '../../domain/credentials/holders';
-import { hasClaims } from '../../domain/tokens/claims';
 import { statusOf } from '../../domain/credentials/credential';
 import type { CredentialResource } from '../../domain/views/shapes';
 import { credentialJson } from '../../domain/views/to-json';
@@ -8,6 +7,7 @@ import { isoOrNull } from '../../primitives/time';
 import type { Invocation } from '../action';
 import type { ListFormat } from '../list-output';
 import { brief, print, table } from '../output';
+import { settingLines } from './credential-settings';
 
 const time = (iso: string | null): string => brief(iso) ?? 'never';
 
@@ -15,14 +15,8 @@ const holderLine = (targetId: string): string =>
   OWN_HOLDERS.has(targetId) ? `the platform's own: ${OWN_HOLDERS.get(targetId)}` : `merchant: ${targetId}`;
 
 export function credentialLines(credential: CredentialResource): string[] {
-  const {
-    status,
-    token_count,
-    permissions,
-    claims,
-    token_lifetime_seconds: lifetime,
-    latest_refusal: refusal,
-  } = credential;
+  const { status, token_count, latest_refusal: refusal } = credential;
+  const { permissions, claims, tokenLifetimeSeconds, ...limits } = settingLines(credential);
   const secrets = credential.secrets.map((secret) => [
     `…${secret.last_four}`,
     time(secret.created_at),
@@ -34,14 +28,12 @@ export function credentialLines(credential: CredentialResource): string[] {
     holderLine(credential.target_id),
     credential.expires_at && `expires at ${time(credential.expires_at)}`,
     credential.last_used_from && `last used from ${credential.last_used_from}`,
-    permissions.join(' ') || 'introspection only',
-    hasClaims(claims) && `claims: ${JSON.stringify(claims)}`,
-    lifetime && `tokens last ${lifetime} seconds`,
+    permissions,
+    claims,
+    tokenLifetimeSeconds,
     refusal &&
       `latest refusal: ${refusal.reason} at ${time(refusal.at)} from ${refusal.address ?? 'an unknown address'}`,
-    credential.allowed_ips.length > 0 && `only from ${credential.allowed_ips.join(' ')}`,
-    credential.apis && `only for ${JSON.stringify(credential.apis)}`,
-    credential.federation && `workload: ${JSON.stringify(credential.federation)}`,
+    ...Object.values(limits),
     ...table(['SECRET', 'CREATED', 'EXPIRES', 'LAST USED'], secrets, ''),
     ...table(
       [`KEY (${credential.assertions})`, 'ADDED', 'LAST USED'],

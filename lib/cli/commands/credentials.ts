@@ -14,20 +14,20 @@ import { assertUpgraded } from '../connection';
 import { printError } from '../output';
 import { deliver } from '../secret-file';
 import { addListCommand } from './credential-list';
+import { readSettingFlags, withChangeFlags, withSettingFlags, type SettingFlags } from './credential-settings';
 import { printCredential } from './credential-view';
 import { holderOf, withHolderOptions, type HolderOptions } from './holder';
 import { addImportCommand } from './import';
 import { addLeakedCommand } from './leaked';
-import { readProofFlags, withProofChangeFlags, withProofFlags, type ProofFlags } from './proof-flags';
-import { assertSomeChange, readSettingFlags, withSettingFlags, type SettingFlags } from './setting-flags';
+import { assertSomeChange } from './setting-flags';
 
-interface CreateOptions extends HolderOptions, SettingFlags, ProofFlags {
+interface CreateOptions extends HolderOptions, SettingFlags {
   name: string;
   expiresIn?: string;
   out?: string;
 }
 
-interface UpdateOptions extends SettingFlags, ProofFlags {
+interface UpdateOptions extends SettingFlags {
   name?: string;
   expiresIn?: string;
   neverExpires?: boolean;
@@ -42,13 +42,7 @@ async function create(invocation: Invocation<CreateOptions>): Promise<void> {
   const { store, actor, outputs, options } = invocation;
   const targetId = holderOf(options);
   const expiresIn = readExpiresIn(options);
-  const request = {
-    ...readSettingFlags(options),
-    ...readProofFlags(options),
-    name: options.name,
-    targetId,
-    expiresIn,
-  };
+  const request = { ...readSettingFlags(options), name: options.name, targetId, expiresIn };
   if (!request.permissions && targetId !== PLATFORM) {
     throw new Refusal('invalid', 'Choose --full-access, or at least one --permission.');
   }
@@ -67,8 +61,7 @@ async function update(invocation: Invocation<UpdateOptions>): Promise<void> {
   const { store, actor, argument, options } = invocation;
   const credential = await getCredential(store, argument);
   const request = {
-    ...readSettingFlags(options),
-    ...readProofFlags(options, credential),
+    ...readSettingFlags(options, credential),
     name: options.name,
     expiresIn: options.neverExpires ? null : readExpiresIn(options),
   };
@@ -122,7 +115,7 @@ async function revoke(invocation: Invocation<object>): Promise<void> {
 export function addCredentialCommands(program: Command): void {
   const credentials = program.command('credentials').description('manage API credentials');
 
-  withProofFlags(withSettingFlags(withHolderOptions(credentials.command('create'))))
+  withSettingFlags(withHolderOptions(credentials.command('create')))
     .description('generate credentials')
     .requiredOption('--name <name>', 'unique within the merchant')
     .option('--expires-in <duration>', 'such as 90d (default: never)')
@@ -138,7 +131,7 @@ export function addCredentialCommands(program: Command): void {
     .description('show credentials with their settings, use and latest refusal')
     .action(operatorAction(async (given) => printCredential(given, await getCredential(given.store, given.argument))));
 
-  withProofChangeFlags(withProofFlags(withSettingFlags(credentials.command('update <client-id>'))))
+  withChangeFlags(withSettingFlags(credentials.command('update <client-id>')))
     .description('change live credentials; each flag replaces its whole setting')
     .option('--name <name>', 'a new name')
     .option('--expires-in <duration>', 'a new expiry, counted from now, such as 1y')

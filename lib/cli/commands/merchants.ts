@@ -1,5 +1,4 @@
 import type { Command } from 'commander';
-import { hasClaims } from '../../domain/tokens/claims';
 import type { Merchant } from '../../domain/merchants/merchant';
 import { cleanEmail, cleanTargetId } from '../../domain/merchants/names';
 import type { MerchantResource } from '../../domain/views/shapes';
@@ -16,7 +15,8 @@ import { printList, type ListFormat } from '../list-output';
 import { brief, print } from '../output';
 import { withProgress } from '../progress';
 import { invite } from './members';
-import { assertSomeChange, readClaimFlags, withClaimFlags, type ClaimFlags } from './setting-flags';
+import { merchantLines, readMerchantFlags, withMerchantFlags, type MerchantFlags } from './merchant-settings';
+import { assertSomeChange } from './setting-flags';
 
 function statusOf({ suspended, deletedAt, statusVersion, appliedStatusVersion }: Merchant): string {
   if (deletedAt !== undefined) {
@@ -37,7 +37,7 @@ const view = (merchant: Merchant): MerchantResource & { status: string } => ({
 const printMerchant = (flags: GlobalFlags, merchant: Merchant): void =>
   print(flags, view(merchant), [
     `${merchant.name} (${merchant.targetId}) is ${statusOf(merchant)}.`,
-    ...(hasClaims(merchant.claims) ? [`Claims: ${JSON.stringify(merchant.claims)}`] : []),
+    ...merchantLines(merchant),
   ]);
 
 const LIST_FORMAT: ListFormat<Merchant> = {
@@ -50,19 +50,19 @@ const LIST_FORMAT: ListFormat<Merchant> = {
 export function addMerchantCommands(program: Command): void {
   const merchants = program.command('merchants').description("manage the platform's customers");
 
-  withClaimFlags(merchants.command('create'))
+  withMerchantFlags(merchants.command('create'))
     .description('add a merchant')
     .requiredOption('--name <name>', "the merchant's name")
     .option('--target <id>', 'your own ID for it (default: a random one)')
     .option('--owner <email>', 'invite its first owner')
     .action(
-      operatorAction<ClaimFlags & { name: string; target?: string; owner?: string }>(async (invocation) => {
+      operatorAction<MerchantFlags & { name: string; target?: string; owner?: string }>(async (invocation) => {
         const { store, actor, options } = invocation;
         const owner = options.owner === undefined ? undefined : cleanEmail(options.owner);
         const merchant = await createMerchant(store, actor, {
           name: options.name,
           targetId: options.target,
-          claims: readClaimFlags(options),
+          ...readMerchantFlags(options),
         });
         // The target ID is printed even if the invitation fails, since `members invite` will need it.
         let invited: string[] = [];
@@ -97,12 +97,12 @@ export function addMerchantCommands(program: Command): void {
       ),
     );
 
-  withClaimFlags(merchants.command('update <id>'))
+  withMerchantFlags(merchants.command('update <id>'))
     .description("change a merchant's name, or the claims of all its tokens; safe to repeat")
     .option('--name <name>', 'a new name')
     .action(
-      operatorAction<ClaimFlags & { name?: string }>(async ({ store, actor, argument, options }) => {
-        const request = { name: options.name, claims: readClaimFlags(options) };
+      operatorAction<MerchantFlags & { name?: string }>(async ({ store, actor, argument, options }) => {
+        const request = { name: options.name, ...readMerchantFlags(options) };
         assertSomeChange(request);
         printMerchant(options, await updateMerchant(store, actor, argument, request));
       }),

@@ -1,55 +1,18 @@
-/** The flags that say how a client proves itself, and from where. */
-import { Option, type Command } from 'commander';
+/** Reads the flags that say how a client proves itself. */
 import { isUtf8 } from 'node:buffer';
 import { MAX_KEY_TEXT_KIB } from '../../domain/proofs/public-keys';
-import { ASSERTION_MODES, type Credential } from '../../domain/credentials/credential';
-import type { SettingsRequest } from '../../operations/credentials/grants';
 import type { Federation } from '../../domain/proofs/workload-rule';
 import { Refusal } from '../../primitives/errors';
 import { decodeUnicode, readBytes } from '../../primitives/text-file';
-import { readPairs, repeatable } from './setting-flags';
+import { readPairs } from './setting-flags';
 
-export interface ProofFlags {
-  allowIp?: string[];
-  anyIp?: boolean;
-  publicKey?: string[];
-  addPublicKey?: string[];
-  removePublicKey?: string[];
-  assertions?: Credential['assertions'];
+export interface WorkloadFlags {
   issuer?: string;
   subject?: string;
   requireClaim?: string[];
   /** False with --no-federation. */
   federation?: boolean;
-  anyApi?: boolean;
 }
-
-export const withProofFlags = (command: Command): Command =>
-  command
-    .option(
-      '--allow-ip <range>',
-      'an address or CIDR range that may get tokens; repeat it to give the whole list',
-      repeatable,
-    )
-    .addOption(new Option('--any-ip', 'allow every address').conflicts('allowIp'))
-    .option(
-      '--public-key <file>',
-      'a PEM key, certificate, JWK or JWK set; repeat it to give the whole set',
-      repeatable,
-    )
-    .addOption(new Option('--assertions <mode>', 'how strictly assertions are checked').choices(ASSERTION_MODES))
-    .option('--issuer <url>', "the issuer of a workload's tokens")
-    .option('--subject <sub>', "the workload's exact subject")
-    .option('--require-claim <name=value>', "a further claim that the workload's token must have", repeatable);
-
-export const withProofChangeFlags = (command: Command): Command =>
-  command
-    .option('--add-public-key <file>', 'add a key to those that it has', repeatable)
-    .option('--any-api', 'lift the limit to some APIs that an import set')
-    .option('--remove-public-key <thumbprint>', 'take one key away', repeatable)
-    .addOption(
-      new Option('--no-federation', 'take the workload away').conflicts(['issuer', 'subject', 'requireClaim']),
-    );
 
 /** A file in DER is given as its base64. */
 export function readKeyFile(path: string): string {
@@ -63,8 +26,8 @@ export function readKeyFile(path: string): string {
 }
 
 /** A part of the rule that is not named stays as it is, so that a change of subject drops no required claim. */
-function readFederation(
-  { federation, issuer, subject, requireClaim }: ProofFlags,
+export function readFederation(
+  { federation, issuer, subject, requireClaim }: WorkloadFlags,
   held?: Federation,
 ): Federation | null | undefined {
   if (federation === false) {
@@ -80,13 +43,3 @@ function readFederation(
   const claims = requireClaim ? readPairs('--require-claim', requireClaim) : held?.claims;
   return { issuer: rule.issuer, subject: rule.subject, claims: claims ?? {} };
 }
-
-export const readProofFlags = (options: ProofFlags, held?: Credential): SettingsRequest => ({
-  allowedIps: options.anyIp ? [] : options.allowIp?.flatMap((list) => list.trim().split(/[\s,]+/)),
-  publicKeys: options.publicKey?.map(readKeyFile),
-  addPublicKeys: options.addPublicKey?.map(readKeyFile),
-  removePublicKeys: options.removePublicKey,
-  assertions: options.assertions,
-  apis: options.anyApi ? null : undefined,
-  federation: readFederation(options, held?.federation),
-});

@@ -1,7 +1,6 @@
-/** The flags that `credentials create` and `update` share. */
+/** What the flags for a merchant's settings and a credential's are made of. */
 import { Option, type Command } from 'commander';
 import type { Claims } from '../../domain/tokens/claims';
-import type { SettingsRequest } from '../../operations/credentials/grants';
 import { Refusal } from '../../primitives/errors';
 import { parseDuration, SECOND } from '../../primitives/time';
 
@@ -11,24 +10,12 @@ export interface ClaimFlags {
   claims: boolean;
 }
 
-export interface SettingFlags extends ClaimFlags {
-  fullAccess?: boolean;
-  permission?: string[];
-  tokenLifetime?: string;
-}
-
 export const repeatable = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
 export const withClaimFlags = (command: Command): Command =>
   command
     .option('--claim <name=value>', 'an extra claim for tokens; repeat it to give the whole set', repeatable)
     .addOption(new Option('--no-claims', 'remove every extra claim').conflicts('claim'));
-
-export const withSettingFlags = (command: Command): Command =>
-  withClaimFlags(command)
-    .addOption(new Option('--full-access', 'every permission now in the catalogue').conflicts('permission'))
-    .option('--permission <name...>', 'a permission; repeat it, or list several')
-    .option('--token-lifetime <seconds>', "from 60 to 3600, or such as 30m; default is the service's own");
 
 export function readPairs(flag: string, typed: string[]): Record<string, string> {
   const pairs = typed.map((pair): [string, string] => {
@@ -51,18 +38,12 @@ export function readClaimFlags({ claim, claims }: ClaimFlags): Claims | undefine
   return claim && readPairs('--claim', claim);
 }
 
-function readLifetime(typed: string): number | null {
+export function readLifetime(typed: string): number | null {
   if (typed.trim().toLowerCase() === 'default') {
     return null;
   }
   return /^\s*\d+\s*$/.test(typed) ? Number(typed) : parseDuration(typed, '--token-lifetime') / SECOND;
 }
-
-export const readSettingFlags = (options: SettingFlags): SettingsRequest => ({
-  permissions: options.fullAccess ? 'all' : options.permission,
-  claims: readClaimFlags(options),
-  tokenLifetimeSeconds: options.tokenLifetime === undefined ? undefined : readLifetime(options.tokenLifetime),
-});
 
 export function assertSomeChange(request: object): void {
   if (Object.values(request).every((value) => value === undefined)) {

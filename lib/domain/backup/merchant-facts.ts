@@ -1,7 +1,8 @@
 import { mapValues } from '../../primitives/objects';
 import type { TrailEntry } from '../audit/entry';
 import { ROLES, type Role } from '../merchants/members';
-import { MERCHANT_SETTINGS, type Merchant, type MerchantSettings, type RosterEntry } from '../merchants/merchant';
+import type { Merchant, RosterEntry } from '../merchants/merchant';
+import { MERCHANT_SETTINGS, type MerchantSettings } from '../merchants/settings';
 import { entriesOf, wordsOfFact, type Kind, type Rule } from './facts';
 
 const settingsOf = (merchant: Merchant): Record<string, unknown> =>

@@ -3,24 +3,17 @@ import { plainRange } from '../../primitives/addresses';
 import { Refusal } from '../../primitives/errors';
 import { readPublicKeys } from '../proofs/public-keys';
 import type { Federation } from '../proofs/workload-rule';
-import type { Claims } from '../tokens/claims';
 import type { ClientKey, Settings } from './credential';
 
-/** Only what is named changes. */
-export interface CheckedSettings {
-  /** Already checked against the catalogue. */
-  permissions?: string[];
-  claims?: Claims;
+/** Only what is named changes. Its permissions are already checked against the catalogue. */
+export interface CheckedSettings extends Partial<Omit<Settings, 'tokenLifetimeSeconds' | 'federation' | 'apis'>> {
   /** Null goes back to the service's own. */
   tokenLifetimeSeconds?: number | null;
-  /** Empty means any. */
-  allowedIps?: string[];
   /** The whole set, as pasted. */
   publicKeys?: string[];
   addPublicKeys?: string[];
   /** By thumbprint. */
   removePublicKeys?: string[];
-  assertions?: Settings['assertions'];
   /** Already checked against the trusted issuers. Null removes it. */
   federation?: Federation | null;
   /** Null lifts the limit to some APIs. */

@@ -61,6 +61,11 @@ export const SETTINGS = {
 /** The same table, typed so that a loop can pair each entry with its own value. */
 const TABLE: { [Name in SettingName]: Setting<Name> } = SETTINGS;
 
+export type SettingJsonName = (typeof SETTINGS)[SettingName]['json'];
+
+/** The management API shows `apis`, but only an import sets it and only the command line lifts it. */
+export type WritableJsonName = Exclude<SettingJsonName, 'apis'>;
+
 export const SETTING_NAMES = Object.keys(SETTINGS) as SettingName[];
 
 /** A new credential is stored before it is on its merchant's roster. Until its status is copied, it counts as suspended. */

@@ -1,6 +1,6 @@
 import { mapValues } from '../../primitives/objects';
-import { commonClaims, type Claims } from '../tokens/claims';
 import type { Member } from './members';
+import { MERCHANT_SETTINGS, type MerchantSettings } from './settings';
 
 /** The part of a credential that its merchant holds. */
 export interface RosterEntry {
@@ -10,27 +10,6 @@ export interface RosterEntry {
   /** Identifies the form that asked for it, so that sending the form twice makes one credential. */
   formId?: string;
 }
-
-/** Each has an entry in `MERCHANT_SETTINGS` and in the store's table. Its JSON name is its own. */
-export interface MerchantSettings {
-  name: string;
-  suspended: boolean;
-  claims: Claims;
-}
-
-export const MERCHANT_SETTINGS: {
-  [Name in keyof Required<MerchantSettings>]: {
-    initial: MerchantSettings[Name];
-    /** What stands when two versions of a merchant clash. */
-    stricter: (ours: MerchantSettings[Name], theirs: MerchantSettings[Name]) => MerchantSettings[Name];
-    /** What stands when a restore cannot tell what the value was. Without one, the known value does. */
-    strictest?: MerchantSettings[Name];
-  };
-} = {
-  name: { initial: '', stricter: (ours) => ours },
-  suspended: { initial: false, stricter: (ours, theirs) => ours || theirs, strictest: true },
-  claims: { initial: {}, stricter: commonClaims, strictest: {} },
-};
 
 export interface Merchant extends MerchantSettings {
   targetId: string;

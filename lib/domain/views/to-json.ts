@@ -6,14 +6,13 @@ import { describeSettings } from '../credentials/settings';
 import { dailyTokens, warningsOf } from '../credentials/diagnostics';
 import type { Member } from '../merchants/members';
 import type { Merchant } from '../merchants/merchant';
+import { settingsOf, type MerchantSettingName } from '../merchants/settings';
 import type { AuditResource, CredentialResource, MemberResource, MerchantResource, TrailResource } from './shapes';
 import type { ListedCredential } from '../credentials/roster';
 
 export const merchantJson = (merchant: Merchant): MerchantResource => ({
   target_id: merchant.targetId,
-  name: merchant.name,
-  suspended: merchant.suspended,
-  claims: merchant.claims,
+  ...(settingsOf(merchant) satisfies Pick<MerchantResource, MerchantSettingName>),
   created_at: toIso(merchant.createdAt),
 });
 

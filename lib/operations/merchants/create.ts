@@ -1,8 +1,9 @@
 import type { Actor } from '../../domain/audit/actors';
-import { assertClaimsFit, hasClaims, type Claims } from '../../domain/tokens/claims';
+import { differences } from '../../domain/audit/entry';
 import { randomText } from '../../domain/credentials/identifiers';
 import { blankMerchant, type Merchant } from '../../domain/merchants/merchant';
-import { cleanName, cleanTargetId } from '../../domain/merchants/names';
+import { cleanTargetId } from '../../domain/merchants/names';
+import { checkedDetails, type MerchantDetails } from '../../domain/merchants/settings';
 import { Refusal } from '../../primitives/errors';
 import { retryIfOvertaken } from '../../store/changes';
 import { ALL_MERCHANTS } from '../../store/item-keys';
@@ -10,10 +11,9 @@ import { changeMerchant, findEvenIfDeleted, getMerchant } from '../../store/merc
 import { listingAhead } from '../../store/merchant-lists';
 import type { Store } from '../../store/table';
 
-export interface MerchantRequest {
+export interface MerchantRequest extends Partial<MerchantDetails> {
   name: string;
   targetId?: string;
-  claims?: Claims;
   /** Random. A second request with the same one makes nothing new. */
   requestId?: string;
 }
@@ -22,29 +22,29 @@ export interface MerchantRequest {
 function addUnlessTaken(
   store: Store,
   actor: Actor,
-  wanted: Pick<Merchant, 'targetId' | 'name' | 'claims' | 'requestId'>,
+  targetId: string,
+  details: Partial<MerchantDetails>,
+  requestId: string,
 ): Promise<Merchant> {
-  const { targetId, name, claims, requestId } = wanted;
+  const { name, ...others } = details;
   return retryIfOvertaken(async () => {
     const existing = await findEvenIfDeleted(store, targetId);
     if (existing) {
       return existing;
     }
     const ahead = listingAhead(store, ALL_MERCHANTS, targetId);
-    const after = hasClaims(claims) ? { claims } : undefined;
+    const blank = blankMerchant(targetId, '', store.now());
+    const after = differences<typeof others>(blank, others)?.after;
     const record = { actor, action: 'merchant.created', subject: targetId, detail: name, after } as const;
-    await changeMerchant(store, blankMerchant(targetId, '', store.now()), { name, claims, requestId }, record, {
-      ahead,
-    });
+    await changeMerchant(store, blank, { ...details, requestId }, record, { ahead });
     return getMerchant(store, targetId);
   });
 }
 
 export async function createMerchant(store: Store, actor: Actor, request: MerchantRequest): Promise<Merchant> {
-  const { claims = {}, requestId = randomText(16) } = request;
+  const { requestId = randomText(16) } = request;
   const targetId = cleanTargetId(request.targetId ?? `m_${requestId.toLowerCase()}`);
-  assertClaimsFit(claims);
-  const merchant = await addUnlessTaken(store, actor, { targetId, name: cleanName(request.name), claims, requestId });
+  const merchant = await addUnlessTaken(store, actor, targetId, checkedDetails(request), requestId);
   if (merchant.deletedAt !== undefined) {
     throw new Refusal(
       'conflict',

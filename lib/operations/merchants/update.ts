@@ -7,7 +7,8 @@ import { differences } from '../../domain/audit/entry';
 import { assertClaimsFit, type Claims } from '../../domain/tokens/claims';
 import { isLive } from '../../domain/credentials/credential';
 import type { Merchant } from '../../domain/merchants/merchant';
-import { cleanName, cleanTargetId } from '../../domain/merchants/names';
+import { cleanTargetId } from '../../domain/merchants/names';
+import { changesCopies, checkedDetails, type MerchantSettings } from '../../domain/merchants/settings';
 import { retryIfOvertaken } from '../../store/changes';
 import { changeMerchant, getMerchant } from '../../store/merchant-item';
 import { copyStatus } from '../../store/status-copies';
@@ -44,7 +45,6 @@ export async function setSuspended(
 }
 
 async function assertClaimsFitEach(store: Store, merchant: Merchant, claims: Claims): Promise<void> {
-  assertClaimsFit(claims);
   for (const credential of await listCredentials(store, merchant)) {
     if (isLive(credential, store.now())) {
       assertClaimsFit(claims, credential.claims, `The claims of ${credential.clientId}`);
@@ -56,24 +56,21 @@ export async function updateMerchant(
   store: Store,
   actor: Actor,
   typedId: string,
-  request: { name?: string; claims?: Claims; suspended?: boolean },
+  { suspended, ...request }: Partial<MerchantSettings>,
 ): Promise<Merchant> {
   const targetId = cleanTargetId(typedId);
-  const newName = request.name === undefined ? undefined : cleanName(request.name);
+  const wanted = checkedDetails(request);
   await retryIfOvertaken(async () => {
     const merchant = await getMerchant(store, targetId);
-    const wanted = { name: newName ?? merchant.name, claims: request.claims ?? merchant.claims };
-    const change = differences({ name: merchant.name, claims: merchant.claims }, wanted);
+    const change = differences<typeof wanted>(merchant, wanted);
     if (!change) {
       return;
     }
-    const changesClaims = 'claims' in change.after;
-    if (changesClaims) {
+    if (wanted.claims && 'claims' in change.after) {
       await assertClaimsFitEach(store, merchant, wanted.claims);
     }
-    const edits = { ...wanted, statusVersion: merchant.statusVersion + (changesClaims ? 1 : 0) };
+    const edits = { ...wanted, statusVersion: merchant.statusVersion + (changesCopies(change.after) ? 1 : 0) };
     await changeMerchant(store, merchant, edits, { actor, action: 'merchant.updated', subject: targetId, ...change });
   });
-  const { suspended } = request;
   return suspended === undefined ? finishCopying(store, targetId) : setSuspended(store, actor, targetId, { suspended });
 }
