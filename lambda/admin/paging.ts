@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { sha256 } from '../../lib/domain/credentials/identifiers';
 import { Refusal } from '../../lib/primitives/errors';
+import { takePage } from '../../lib/primitives/pages';
 
 export const pageQuery = z.strictObject({
   limit: z.coerce.number().int().min(1).max(100).default(50),
@@ -40,21 +41,11 @@ function readCursor(name: string, cursor: string): string {
 
 export async function readPage<T, Item>(
   { limit, cursor }: z.infer<typeof pageQuery>,
-  { name, read, keyOf, isWanted = () => true, show }: Source<T, Item>,
+  { name, read, keyOf, isWanted, show }: Source<T, Item>,
 ): Promise<Page<Item>> {
-  const values: T[] = [];
-  let [lastKey, examined] = ['', 0];
-  for await (const value of read(cursor === undefined ? undefined : readCursor(name, cursor))) {
-    if (examined === MAX_EXAMINED || (values.length === limit && isWanted(value))) {
-      return { items: values.map(show), next_cursor: toCursor(name, lastKey) };
-    }
-    if (isWanted(value)) {
-      values.push(value);
-    }
-    lastKey = keyOf(value);
-    examined++;
-  }
-  return { items: values.map(show), next_cursor: null };
+  const source = read(cursor === undefined ? undefined : readCursor(name, cursor));
+  const { values, next } = await takePage(source, { limit, keyOf, isWanted, examineAtMost: MAX_EXAMINED });
+  return { items: values.map(show), next_cursor: next === undefined ? null : toCursor(name, next) };
 }
 
 /** For a list that is read whole. It goes by key, so a page follows on even if its last entry has since gone. */

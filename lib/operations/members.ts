@@ -1,4 +1,3 @@
-/** Members live on the merchant's item, so its lock keeps the last owner in place. */
 import { assertAllowed, isMember, type Actor } from '../domain/audit/actors';
 import {
   assertOwnerRemains,

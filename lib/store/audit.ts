@@ -1,6 +1,7 @@
 import { PARTITIONS } from '../deployment/table-schema';
 import { AUDIT_ACTIONS, type AuditEntry, type TrailEntry } from '../domain/audit/entry';
 import type { Period } from '../domain/audit/filter';
+import { takePage } from '../primitives/pages';
 import { Fields } from '../primitives/stored-fields';
 import { keysIn } from './index/pointers';
 import {
@@ -52,7 +53,7 @@ export const encodeAuditEntry = ({ before, after, ...entry }: Omit<AuditEntry, '
   v: FORMATS[entry.action],
 });
 
-/** See changes.ts for why a pending record may or may not be true. */
+/** A pending record is true only while its item carries its ID. */
 export async function hasLanded(store: Store, stored: Item): Promise<boolean> {
   const fields = Fields.ofVersion(NEWEST_FORMAT, stored, 'audit record');
   if (fields.has('follows')) {
@@ -115,7 +116,6 @@ interface PageRequest {
   before?: string;
   period?: Period;
   isWanted?: (entry: TrailEntry) => boolean;
-  /** A filter that matches little must not read on for ever, so its page may be short or empty. */
   examineAtMost?: number;
 }
 
@@ -123,20 +123,9 @@ interface PageRequest {
 export async function readAudit(
   store: Store,
   targetId: string,
-  { limit, before, period, isWanted = () => true, examineAtMost = Infinity }: PageRequest,
+  { before, period, ...wanted }: PageRequest,
 ): Promise<{ entries: AuditEntry[]; next?: string }> {
-  const entries: AuditEntry[] = [];
-  let [examined, lastId] = [0, before];
-  for await (const entry of auditTrail(store, targetId, { ...period, before, pageSize: Math.max(limit + 1, 100) })) {
-    const belongs = isWanted(entry);
-    if ((belongs && entries.length === limit) || examined === examineAtMost) {
-      return { entries, next: lastId };
-    }
-    if (belongs) {
-      entries.push(entry);
-    }
-    examined++;
-    lastId = entry.id;
-  }
-  return { entries };
+  const trail = auditTrail(store, targetId, { ...period, before, pageSize: Math.max(wanted.limit + 1, 100) });
+  const { values, next } = await takePage(trail, { ...wanted, keyOf: ({ id }) => id });
+  return { entries: values, next };
 }

@@ -1,10 +1,4 @@
-/**
- * Changes to merchants and credentials, each with its audit record and with no transaction.
- *
- * The record is written first, as pending. The change then stores the record's ID on the item that it
- * changes, which also serves as that item's optimistic lock. So a record is true exactly when it is confirmed
- * or its item carries its ID, and whoever changes the item next confirms it first.
- */
+/** Changes to merchants and credentials, with no transaction. docs/architecture.md lists the invariants that they keep. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { attributionOf, type Actor } from '../domain/audit/actors';
 import type { AuditEntry } from '../domain/audit/entry';

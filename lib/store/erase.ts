@@ -1,4 +1,4 @@
-/** Each step leaves what the next run needs to find the rest, so a run that dies can be repeated. */
+/** Each step leaves what the next run needs to find the rest. */
 import { makesCredential } from '../domain/audit/entry';
 import type { Merchant } from '../domain/merchants/merchant';
 import type { MerchantDetails } from '../domain/merchants/settings';

@@ -2,10 +2,7 @@ import { PARTITIONS } from '../deployment/table-schema';
 import { sha256 } from '../domain/credentials/identifiers';
 import type { Fields } from '../primitives/stored-fields';
 
-/**
- * Every item carries a format as `v`. It gets a newer one only while it holds something that a release which knows only
- * the older would ignore. So a rollback refuses such an item, and reads every other.
- */
+/** An item's `v` is the lowest format whose readers honour all that it holds. */
 export const FIRST_FORMAT = 1;
 export const SECOND_FORMAT = 2;
 export const THIRD_FORMAT = 3;
@@ -46,8 +43,7 @@ export const requestKey = (managementId: string, idempotencyKey: string): ItemKe
 
 export const auditPartition = (targetId: string): string => PARTITIONS.audit + targetId;
 
-// Pointer partitions stand in for indexes, which lag. Each sort key is a target ID. A pointer is written
-// before the thing that it points to, so it may point at nothing: the merchant's item has the last word.
+// Lists of merchants. Each sort key is a target ID.
 export const ALL_MERCHANTS = `${PARTITIONS.merchants}all`;
 export const invitationsOf = (email: string): string => `${PARTITIONS.person}email#${sha256(email)}`;
 export const membershipsOf = (identity: string): string => `${PARTITIONS.person}identity#${identity}`;

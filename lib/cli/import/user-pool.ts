@@ -1,7 +1,7 @@
 import {
   CognitoIdentityProviderClient,
   DescribeUserPoolClientCommand,
-  ListUserPoolClientsCommand,
+  paginateListUserPoolClients,
 } from '@aws-sdk/client-cognito-identity-provider';
 import { GetSecretValueCommand, SecretsManagerClient } from '@aws-sdk/client-secrets-manager';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -55,14 +55,11 @@ export async function readUserPool(UserPoolId: string, onRead: () => void): Prom
     readings.push(fromCognito({ place: { file: UserPoolId, row: readings.length + others + 1 }, fields }));
   }
 
-  let NextToken: string | undefined;
-  do {
-    const page = await cognito.send(new ListUserPoolClientsCommand({ UserPoolId, MaxResults: 60, NextToken }));
+  for await (const page of paginateListUserPoolClients({ client: cognito, pageSize: 60 }, { UserPoolId })) {
     for (const { ClientId } of page.UserPoolClients ?? []) {
       await read(ClientId);
       onRead();
     }
-    NextToken = page.NextToken;
-  } while (NextToken);
+  }
   return toSource(readings, others, []);
 }

@@ -37,8 +37,12 @@ export function assertTakesCredentials({ name, suspended }: Merchant): void {
   }
 }
 
-export const rosterIsFull = (): Refusal =>
-  new Refusal('conflict', `A merchant has at most ${MAX_LIVE_CREDENTIALS} live credentials. Revoke one first.`);
+/** `liveCount` includes the credentials that are to be added. */
+export function assertRosterHolds(liveCount: number): void {
+  if (liveCount > MAX_LIVE_CREDENTIALS) {
+    throw new Refusal('conflict', `A merchant has at most ${MAX_LIVE_CREDENTIALS} live credentials. Revoke one first.`);
+  }
+}
 
 /** Checks that there is room for the entry beside the credentials listed, and returns the roster with it. */
 export function rosterWith(
@@ -50,9 +54,7 @@ export function rosterWith(
   assertTakesCredentials(merchant);
   const live = listed.filter((credential) => isLive(credential, now));
   assertNameIsFree(entry.name, live);
-  if (live.length >= MAX_LIVE_CREDENTIALS) {
-    throw rosterIsFull();
-  }
+  assertRosterHolds(live.length + 1);
   return [...prunedRoster(merchant, listed, now), entry];
 }
 

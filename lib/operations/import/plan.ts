@@ -11,7 +11,7 @@ import {
   type SourceClient,
 } from '../../domain/import/row-checks';
 import type { Merchant } from '../../domain/merchants/merchant';
-import { assertTakesCredentials, MAX_LIVE_CREDENTIALS, rosterIsFull } from '../../domain/credentials/roster';
+import { assertRosterHolds, assertTakesCredentials } from '../../domain/credentials/roster';
 import { Refusal } from '../../primitives/errors';
 import { inBatches } from '../../primitives/streams';
 import { findCredentials } from '../../store/credential-item';
@@ -135,7 +135,7 @@ async function planBatch(
   for (const [targetId, rows] of groups) {
     const merchant = merchants.get(targetId);
     const planned: PlannedRow[] = [];
-    let room = MAX_LIVE_CREDENTIALS - (await countLive(store, merchant));
+    let liveCount = await countLive(store, merchant);
     for (const row of rows) {
       attempt(plan, row.place, () => {
         const item = stored.get(row.credential.clientId);
@@ -152,10 +152,8 @@ async function planBatch(
         }
         if (!exists) {
           assertMerchantTakes(targetId, merchant, rules);
-          if (room <= 0) {
-            throw rosterIsFull();
-          }
-          room--;
+          assertRosterHolds(liveCount + 1);
+          liveCount++;
         }
         planned.push({ ...row, isStored: item !== undefined && !difference, leftover: difference ? item : undefined });
       });

@@ -8,11 +8,10 @@ import { isLive, isUnfinished } from '../../domain/credentials/credential';
 import { otherContent } from '../../domain/import/row-checks';
 import { blankMerchant, type Merchant } from '../../domain/merchants/merchant';
 import {
+  assertRosterHolds,
   assertTakesCredentials,
-  MAX_LIVE_CREDENTIALS,
   numberedNames,
   prunedRoster,
-  rosterIsFull,
 } from '../../domain/credentials/roster';
 import { Refusal } from '../../primitives/errors';
 import { inBatches, mapInBatches } from '../../primitives/streams';
@@ -84,9 +83,7 @@ async function addToRoster(store: Store, actor: Actor, plan: MerchantPlan): Prom
   assertTakesCredentials(merchant);
   const listed = await readRoster(store, merchant);
   const live = listed.filter((credential) => isLive(credential, now));
-  if (live.length + unlisted.length > MAX_LIVE_CREDENTIALS) {
-    throw rosterIsFull();
-  }
+  assertRosterHolds(live.length + unlisted.length);
 
   const freeName = numberedNames(live.map(({ name }) => name));
   const entries = unlisted.map(({ name, credential }) => ({

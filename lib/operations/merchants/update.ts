@@ -1,7 +1,4 @@
-/**
- * A change is made to the merchant, and then copied to each credential. Running it again finishes a run that died.
- * A credential made meanwhile is either on the roster read here, or is made from the changed merchant.
- */
+/** A credential made during a change is either on the roster that is read here, or is made from the changed merchant. */
 import type { Actor } from '../../domain/audit/actors';
 import { differences } from '../../domain/audit/entry';
 import { assertClaimsFit, type Claims } from '../../domain/tokens/claims';

@@ -1,4 +1,4 @@
-/** The events that have yet to be published. An entry is written before its change, and deleted after its event. */
+/** The events that have yet to be published. */
 import type { TrailEntry } from '../../domain/audit/entry';
 import { Fields } from '../../primitives/stored-fields';
 import { decodeAuditEntry, isTrueRecord } from '../audit';

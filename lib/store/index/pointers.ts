@@ -1,7 +1,4 @@
-/**
- * The index is made of items, since DynamoDB's own indexes lag and would carry every token's write. A pointer is written
- * before its change, so it is only a hint: the item that it leads to decides.
- */
+/** The index's pointers. Each is only a hint: the item that it leads to decides. */
 import { PARTITIONS } from '../../deployment/table-schema';
 import { LATEST_NOTICE } from '../../domain/credentials/expiry-notices';
 import type { Period } from '../../domain/audit/filter';
