@@ -30,7 +30,7 @@ export function withMerchantFlags(command: Command): Command {
 }
 
 export const readMerchantFlags = (options: MerchantFlags): Partial<Details> =>
-  mapValues(TABLE, ({ read }) => read(options)) as Partial<Details>;
+  mapValues(TABLE, ({ read }) => read(options));
 
 export const merchantLines = (merchant: Details): string[] =>
   Object.values(TABLE).flatMap(({ line }) => line(merchant) || []);
