@@ -262,3 +262,15 @@ test('an overwrite lists all that it loosens, and leaves no two live credentials
   ]);
   expect((await getMerchant(old.store, 'shop')).roster.map(({ name }) => name)).toEqual(['Sync', 'Sync (2)']);
 });
+
+test.each([
+  ['lost', () => undefined],
+  ['lost and made again', () => on(old, createMerchant, { targetId: 'shop', name: 'Shop' })],
+])("a merchant that is %s keeps its members' sign-ins, though the backup is another pool's", async (_, afterLoss) => {
+  await signIn(old, 'a@a.co', 'ann');
+  await move();
+  await loseMerchant(old);
+  await afterLoss();
+  await move(moved, old);
+  expect((await membersOn(old)).sort()).toEqual(['a@a.co owner ann', 'b@a.co admin undefined']);
+});

@@ -3,7 +3,9 @@ import { isLive, type Credential } from '../credentials/credential';
 import { numberedNames } from '../credentials/roster';
 import type { Merchant, RosterEntry } from '../merchants/merchant';
 import { commonClaims } from '../tokens/claims';
+import { START } from './facts';
 import { MERCHANT_FACTS } from './merchant-facts';
+import { reconcile, type Evidence } from './reconcile';
 
 /** The copies on a lost merchant's credentials may be all that is left of a suspension. The latest copy counts. */
 export function withCopiedStatus(merchant: Merchant, credentials: Credential[]): Merchant {
@@ -46,8 +48,14 @@ export function asSaved(standing: Merchant, saved: Merchant): Merchant {
 }
 
 /** An identity names its user pool. In another pool each member keeps the identity that they have there, if any. */
-export function withIdentitiesOf(found: Merchant | undefined, saved: Merchant): Merchant {
-  const identityOf = (email: string): string | undefined =>
-    found?.members.find((each) => each.email === email)?.identity;
+export function withOwnIdentities(
+  saved: Merchant,
+  table: Pick<Evidence<Merchant>, 'found' | 'tableSteps'>,
+  now: number,
+): Merchant {
+  // If the item is lost, the table's trail still knows them.
+  const blank = { ...saved, members: [], lastChange: START };
+  const { facts } = reconcile(MERCHANT_FACTS, { saved: blank, savedSteps: [], ...table }, now);
+  const identityOf = (email: string): string | undefined => facts[`identities ${email}`] as string | undefined;
   return { ...saved, members: saved.members.map(({ email, role }) => ({ email, role, identity: identityOf(email) })) };
 }

@@ -63,7 +63,8 @@ export function reconcile<T extends { lastChange?: string }>(
   { saved, savedSteps, found, tableSteps }: Evidence<T>,
   now: number,
 ): Reconciled {
-  const steps: Steps = new Map([...tableSteps, ...savedSteps].map((step) => [step.id, step]));
+  // The table's copy of a record goes before the backup's, which may have been through another user pool.
+  const steps: Steps = new Map([...savedSteps, ...tableSteps].map((step) => [step.id, step]));
   const landed = tableSteps.filter(({ isInDoubt }) => !isInDoubt);
   const file = versionAt(saved.lastChange ?? START, kind.factsOf(saved), steps, savedSteps);
   const item = found && versionAt(found.lastChange ?? START, kind.factsOf(found), steps, landed);

@@ -1,5 +1,5 @@
 /** Reads what the table has of one merchant of a backup. */
-import { withIdentitiesOf } from '../../domain/backup/merchant-rules';
+import { withOwnIdentities } from '../../domain/backup/merchant-rules';
 import type { Merchant } from '../../domain/merchants/merchant';
 import { toSeconds } from '../../primitives/time';
 import { decodeIfSound, idOf, isNewer, keyOf, type MerchantItems } from '../../store/backup/items';
@@ -47,8 +47,10 @@ export async function readSides(store: Store, file: MerchantItems, source: Sourc
   const table = await readTable(store, file, source);
   const found = decodeIfSound(table.merchant, decodeMerchant);
   const backup = { ...file, revocations: file.revocations.filter(({ ttl }) => Number(ttl) > toSeconds(store.now())) };
+  const clientIds = new Set(table.credentials.keys());
   if (source.isOtherPool) {
-    backup.merchant = encodeMerchant(withIdentitiesOf(found, decodeMerchant(file.merchant)));
+    const own = { found, tableSteps: stepsByItem(table.records, clientIds)() };
+    backup.merchant = encodeMerchant(withOwnIdentities(decodeMerchant(file.merchant), own, store.now()));
     backup.records = file.records.map(withoutIdentities);
   }
   const saved = new Map(
@@ -66,7 +68,6 @@ export async function readSides(store: Store, file: MerchantItems, source: Sourc
   const inPlace = new Set([...revocations, ...table.records.filter(isInPlace).map(({ record }) => record)].map(keyOf));
   const isLacking = (item: Item): boolean => !inPlace.has(keyOf(item));
   const own = [...table.credentials.values()].filter((item) => item?.targetId === idOf(file.merchant));
-  const clientIds = new Set(table.credentials.keys());
   return {
     backup,
     table,
