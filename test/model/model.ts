@@ -1,0 +1,99 @@
+/**
+ * What a deployment must answer, by the manual alone. It imports nothing.
+ *
+ * A deployment holds facts, such as `c0/permission/orders:read`. A value of 0 grants nothing, and a greater number
+ * grants more. A text, such as a claim's value, is neither more nor less than another text.
+ *
+ * | Subject    | Kinds of fact                                                                                  |
+ * | ---------- | ---------------------------------------------------------------------------------------------- |
+ * | Merchant   | active, claim/NAME, role/EMAIL, login/EMAIL                                                    |
+ * | Credential | live, name, expiry, lifetime, compatible, secret/ID (its deadline), key/ID, permission/NAME,   |
+ * |            | address/IP, claim/NAME                                                                         |
+ */
+export const ROLES = ['none', 'viewer', 'admin', 'owner'];
+
+export const subjectOf = (fact) => fact.split('/')[0];
+export const kindOf = (fact) => fact.split('/')[1];
+
+export class Deployment {
+  /** What holds now, by fact. */
+  values = new Map();
+  /** Each change that it knows of, with the changes that its maker knew of. No clock orders them. */
+  history = new Set();
+  /** Each credential's merchant. */
+  owners = new Map();
+  deleted = new Set();
+
+  copy() {
+    return Object.assign(new Deployment(), {
+      values: new Map(this.values),
+      history: new Set(this.history),
+      owners: new Map(this.owners),
+      deleted: new Set(this.deleted),
+    });
+  }
+
+  get = (fact) => this.values.get(fact) ?? 0;
+
+  /** The facts of one kind that grant something, as `[which, value]`. */
+  all(subject, kind) {
+    const prefix = `${subject}/${kind}/`;
+    return [...this.values]
+      .filter(([fact, value]) => fact.startsWith(prefix) && value)
+      .map(([fact, value]) => [fact.slice(prefix.length), value]);
+  }
+
+  /** For what happens and has no value: `ending/all`, `ending/TOKEN`, and `doubt` for a change that was cut short. */
+  record(fact, value) {
+    this.history.add({ fact, value, knew: new Set(this.history) });
+  }
+
+  set(subject, changes) {
+    for (const [name, value] of Object.entries(changes)) {
+      const fact = `${subject}/${name}`;
+      if (this.get(fact) !== value) {
+        this.record(fact, value);
+        this.values.set(fact, value);
+      }
+    }
+  }
+
+  merchantOf = (subject) => this.owners.get(subject) ?? subject;
+  credentialsOf = (merchant) => [...this.owners.keys()].filter((each) => this.owners.get(each) === merchant);
+  isLive = (credential, now) => this.get(`${credential}/live`) === 1 && this.get(`${credential}/expiry`) > now;
+  isActive = (credential, now) => this.isLive(credential, now) && this.get(`${this.merchantOf(credential)}/active`) > 0;
+  workingSecrets = (credential, now) => this.all(credential, 'secret').filter(([, deadline]) => deadline > now);
+  permissionsOf = (credential) => this.all(credential, 'permission').map(([name]) => name);
+
+  /** A deletion leaves no trail, so the deployment forgets. */
+  erase(merchant) {
+    const isErased = (fact) => this.merchantOf(subjectOf(fact)) === merchant;
+    this.values = new Map([...this.values].filter(([fact]) => !isErased(fact)));
+    this.history = new Set([...this.history].filter(({ fact }) => !isErased(fact)));
+    this.deleted.add(merchant);
+  }
+
+  /** What `/token` gives, or nothing for a refusal. */
+  answer({ credential, secret, key, needsCompatible, address }, now) {
+    const of = (name) => this.get(`${credential}/${name}`);
+    const isProven = secret ? of(`secret/${secret}`) > now : of(`key/${key}`) && (!needsCompatible || of('compatible'));
+    const scope = this.permissionsOf(credential).sort();
+    if (!isProven || !of(`address/${address}`) || !this.isActive(credential, now) || scope.length === 0) {
+      return undefined;
+    }
+    return {
+      scope,
+      claims: Object.fromEntries([...this.all(this.merchantOf(credential), 'claim'), ...this.all(credential, 'claim')]),
+      lifetime: of('lifetime'),
+    };
+  }
+
+  /** What an earlier token still may do, or nothing. An ending that comes over ends each token that was issued without it. */
+  standing({ credential, id, scope, knew }, now) {
+    const endings = [`${credential}/ending/all`, `${credential}/ending/${id}`];
+    const isEnded = [...this.history].some((change) => endings.includes(change.fact) && !knew.has(change));
+    return isEnded || !this.isActive(credential, now)
+      ? undefined
+      : scope.filter((name) => this.permissionsOf(credential).includes(name));
+  }
+}
