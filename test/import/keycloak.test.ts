@@ -60,6 +60,25 @@ test('a scope that is tied to a role comes only with that role', () => {
   expect([permissionsWith([]), permissionsWith(['writer'])]).toEqual([['read'], ['read', 'write']]);
 });
 
+test.each([
+  [['/ops'], ['write']],
+  [['/ops-readonly'], ['read']],
+  [['/ops/night'], ['billing:read', 'write']],
+  [['/night'], ['manage-users']],
+  [
+    ['ops-readonly', '/night'],
+    ['manage-users', 'read'],
+  ],
+])('a member of %j has the roles of those groups and the ones above, and of no namesake', (memberOf, permissions) => {
+  const groups = [
+    { name: 'ops', realmRoles: ['write'], subGroups: [{ name: 'night', realmRoles: ['billing:read'] }] },
+    { name: 'ops-readonly', realmRoles: ['read'] },
+    { name: 'night', realmRoles: ['manage-users'] },
+  ];
+  const source = read({ groups, users: [account({ groups: memberOf })] }, { rolesIn: CATALOGUE });
+  expect(source.clients[0].permissions.toSorted()).toEqual(permissions);
+});
+
 test('a row with no permission is told of --roles and --permission', () => {
   const source = read({ users: [account({ realmRoles: ['read', 'default-roles-shop'] })] });
   expect(() => checkRow({ ...source.clients[0], targetId: 'shop' }, { catalogue: CATALOGUE }, NOW)).toThrow(

@@ -4,7 +4,7 @@ import { rotateSecret } from '../../lib/operations/credentials/secrets';
 import { updateCredential } from '../../lib/operations/credentials/update';
 import { deleteMerchant } from '../../lib/operations/merchants/delete';
 import { setSuspended } from '../../lib/operations/merchants/update';
-import { DAY, HOUR, MINUTE, toIso } from '../../lib/primitives/time';
+import { DAY, HOUR, MINUTE, SECOND, toIso } from '../../lib/primitives/time';
 import { EXPIRIES, OUTBOX } from '../../lib/store/index/pointers';
 import { auditPartition } from '../../lib/store/item-keys';
 import { updateItem } from '../../lib/store/table';
@@ -130,6 +130,31 @@ describeOnBothEngines('events', (engine) => {
     expect(await types()).toEqual(['credential.updated', 'merchant.suspended', 'merchant.deleted']);
     const traces = (await world.items()).filter((item) => JSON.stringify(item).includes(targetId));
     expect(traces.map(({ pk }) => pk)).toEqual([`merchant#${targetId}`]);
+  });
+
+  test('outlast an erasure that overtakes the run which is reading them', async () => {
+    const { targetId } = credential;
+    await setSuspended(world.store, OPERATOR, targetId, { suspended: true });
+    let erasure;
+    world.dynamoDb.fault = async ({ operation }) => {
+      erasure ??= operation === 'GetItem' ? deleteMerchant(world.store, OPERATOR, targetId) : undefined;
+      await erasure;
+    };
+    expect([await types(), await types()]).toEqual([[], ['merchant.suspended', 'merchant.deleted']]);
+  });
+
+  test.each([
+    [45 * SECOND - 1, 12, 'ok'],
+    [45 * SECOND, 10, 'There were more events than one run had time for.'],
+  ])('go on for 45 seconds: after a first batch of %d ms, the run has sent %d of 12', async (time, sent, outcome) => {
+    await times(12, () => world.merchant());
+    world.secretsManager.fault = () => void (world.events.length === 0 && world.advance(time));
+    const ending = await run().then(
+      () => 'ok',
+      ({ message }) => message,
+    );
+    expect([world.events.length, ending]).toEqual([sent, expect.stringContaining(outcome)]);
+    expect(await published()).toHaveLength(12);
   });
 
   test('are not held up by a damaged record', async () => {

@@ -191,6 +191,17 @@ describeOnBothEngines('a leak', (engine) => {
     expect((await latestEntry(clients[0])).after.url).toBe('https://example.com/?s=[redacted]');
   });
 
+  test('of an imported secret that the index has for one client is ended for those that it lacks too', async () => {
+    const secret = 'shared+secret/partly-indexed-0123';
+    const clients = ['indexed', 'unindexed', 'unindexed-too'].map((targetId) => sourceClient({ targetId, secret }));
+    await importClients(world, clients);
+    await Promise.all(clients.slice(1).map((client) => unindex({ ...client, clientSecret: secret })));
+    const statusesNow = () => Promise.all(clients.map(asCredential).map(statusOf));
+    expect(await statusesNow()).toEqual([200, 200, 200]);
+    expect((await report([secret])).found).toHaveLength(3);
+    expect(await statusesNow()).toEqual([400, 400, 400]);
+  });
+
   test("of a management secret ends its tokens' console links and sign-ins too", async () => {
     const [thief, targetId] = [await manager(world), await world.merchant()];
     const linkFrom = async (backend) =>
