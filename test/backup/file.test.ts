@@ -1,22 +1,34 @@
 /** The two commands and their file, as an operator uses them. */
+import { decodeJwt } from 'jose';
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { merchantsIn, readBackupOrigin } from '../../lib/cli/backup-file';
-import { collect } from '../../lib/primitives/streams';
+import { listen, sendJson } from '../../lib/local/http';
+import { collect, readAtMost } from '../../lib/primitives/streams';
+import { revokedTokenKey } from '../../lib/store/item-keys';
+import { shareOf } from '../support/backups';
 import { call, formOf } from '../support/http';
-import { useDev } from '../support/processes';
-import { scratch } from '../support/tools';
+import { tokenwell, useDev } from '../support/processes';
+import { scratch, times } from '../support/tools';
 import { visitor } from '../support/visitor';
 
 const [from, to] = [useDev(), useDev()];
 const file = join(scratch(), 'backup.jsonl');
-let saved, text, lines;
+let saved, text, lines, revokedTokens;
+
+const tokenFrom = async ({ url, demo }) =>
+  (await call(`${url}/token`, { method: 'POST', body: formOf(demo) })).body.access_token;
 
 beforeAll(async () => {
   await visitor(from.url).signIn('owner@example.com');
   await from.json('merchants', 'create', '--name', 'Caf\u00e9 \u2028😀', '--target', 'shop');
+  revokedTokens = await times(2, () => tokenFrom(from));
+  for (const token of revokedTokens) {
+    await call(`${from.url}/revoke`, { method: 'POST', body: formOf(from.demo, { token }) });
+  }
   saved = await from.json('backup', '--out', file);
   text = readFileSync(file, 'utf8');
   lines = text.trim().split('\n');
@@ -43,6 +55,12 @@ test('it has mode 600, holds no secret, key or sign-in, and replaces no file', a
     code: 1,
     stderr: expect.stringContaining('already exists'),
   });
+});
+
+test('it holds every revoked token of a credential', async () => {
+  const { revocations } = shareOf(await collect(merchantsIn(file)), 'demo');
+  const keys = revokedTokens.map((token) => revokedTokenKey(from.demo.clientId, decodeJwt(token).jti));
+  expect(revocations.map(({ sk }) => sk).sort()).toEqual(keys.map(({ sk }) => sk).sort());
 });
 
 test('--out - prints it, and nothing else', async () => {
@@ -132,4 +150,30 @@ test('in another deployment the same secret works, and members of another pool g
     expect((await call(`${to.url}/token`, { method: 'POST', body: formOf(credential) })).status).toBe(200);
   }
   expect((await visitor(to.url).signIn('owner@example.com')).text).toContain('Demo Store');
+});
+
+test('--invite emails each member who has yet to sign in, but nobody in a dry run', async () => {
+  const running = JSON.parse(readFileSync(join(from.data, 'running.json'), 'utf8'));
+  const emails = [];
+  // The same dev with a user pool. The command asks this server whether the dev is running, and then for the emails.
+  const pool = await listen(
+    createServer(async (request, response) => {
+      if (request.method === 'POST') {
+        emails.push(JSON.parse(String(await readAtMost(request, Infinity))).Username);
+      }
+      sendJson(response, 200, { instance: running.instance });
+    }),
+  );
+  const [data, outputs] = [scratch(), { ...running.outputs, UserPoolId: 'us-east-1_pool' }];
+  writeFileSync(join(data, 'running.json'), JSON.stringify({ ...running, outputs, awsUrl: pool.url }));
+  async function emailedBy(...flags) {
+    expect(await tokenwell(['restore', file, '--invite', '--data', data, ...flags])).toMatchObject({ code: 0 });
+    return emails.splice(0).sort();
+  }
+  try {
+    expect(await emailedBy('--dry-run')).toEqual([]);
+    expect(await emailedBy()).toEqual(['admin@example.com', 'viewer@example.com']);
+  } finally {
+    await pool.close();
+  }
 });

@@ -79,6 +79,18 @@ test.each([
   expect(source.clients[0].permissions.toSorted()).toEqual(permissions);
 });
 
+test("a scope that is tied to two roles comes with either, and not with another scope's role", () => {
+  const realm = {
+    clients: [client({ defaultClientScopes: ['read', 'write'] })],
+    scopeMappings: [
+      { clientScope: 'write', roles: ['writer', 'editor'] },
+      { clientScope: 'read', roles: ['reader'] },
+    ],
+  };
+  const permissionsWith = (role) => read({ ...realm, users: [account({ realmRoles: [role] })] }).clients[0].permissions;
+  expect(['writer', 'editor', 'reader'].map(permissionsWith)).toEqual([['write'], ['write'], ['read']]);
+});
+
 test('a row with no permission is told of --roles and --permission', () => {
   const source = read({ users: [account({ realmRoles: ['read', 'default-roles-shop'] })] });
   expect(() => checkRow({ ...source.clients[0], targetId: 'shop' }, { catalogue: CATALOGUE }, NOW)).toThrow(

@@ -132,6 +132,15 @@ describeOnBothEngines('events', (engine) => {
     expect(traces.map(({ pk }) => pk)).toEqual([`merchant#${targetId}`]);
   });
 
+  test('that wait on a slow writer outlast the erasure of another merchant', async () => {
+    const other = await world.merchant();
+    await setSuspended(world.store, OPERATOR, other, { suspended: true });
+    world.dynamoDb.fault = async (call) =>
+      void (isLanding(call) && (await deleteMerchant(world.store, OPERATOR, other)));
+    await revokeCredential(world.proxiedStore, OPERATOR, credential.clientId);
+    expect(await types()).toContain('credential.revoked');
+  });
+
   test('outlast an erasure that overtakes the run which is reading them', async () => {
     const { targetId } = credential;
     await setSuspended(world.store, OPERATOR, targetId, { suspended: true });
