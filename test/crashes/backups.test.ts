@@ -1,7 +1,7 @@
 /** A backup that is taken while something changes restores to a state that passes the invariants. */
 import { chance, sampleOf } from '../support/seeded';
 import { OPERATIONS } from './operations';
-import { atEachWrite, describeOnStage, SEED, wantsAll } from './plan';
+import { atEachStep, describeOnStage, SEED, wantsAll } from './plan';
 import { backUpDuring } from './scenarios';
 
 const NAMES = Object.keys(OPERATIONS).filter((name) => !OPERATIONS[name].mendsLoss);
@@ -14,7 +14,7 @@ describeOnStage('a backup during a change', (stage) => {
     '%s',
     (name) => {
       const reads = isWhole ? {} : { from: Math.floor(chance(SEED, name) * QUICK.step), step: QUICK.step };
-      return atEachWrite((number) => backUpDuring(stage, name, number), reads);
+      return atEachStep((number) => backUpDuring(stage, name, number), reads);
     },
     600_000,
   );

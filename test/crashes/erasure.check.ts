@@ -1,5 +1,5 @@
-/** A deletion that overtakes a writer is the race with the most ways to leave something behind, so `npm run test:crashes` runs it at every write. */
-import { atEachWrite, describeOnStage } from './plan';
+/** A deletion that overtakes a writer is the race with the most ways to leave something behind, so `npm run test:crashes` runs it at every read and write. */
+import { atEachStep, describeOnStage } from './plan';
 import { overtake } from './scenarios';
 
 describeOnStage('a deletion overtakes', (stage) => {
@@ -11,7 +11,7 @@ describeOnStage('a deletion overtakes', (stage) => {
     'rotate, by command',
   ])(
     '%s',
-    (name) => atEachWrite((number) => overtake(stage, [name, 'suspend and delete, by command'], number)),
+    (name) => atEachStep((number) => overtake(stage, [name, 'suspend and delete, by command'], number)),
     600_000,
   );
 });

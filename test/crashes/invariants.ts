@@ -212,4 +212,5 @@ export async function checkInvariants(stage, requests, { except } = {}) {
       throw new Error(`Broken: ${name}.\n\n${error.message}`, { cause: error });
     }
   }
+  return scene;
 }

@@ -17,6 +17,7 @@ import { PLATFORM } from '../../lib/domain/credentials/holders';
 import { signInByLink } from '../../lib/operations/console-links';
 import { createCredential } from '../../lib/operations/credentials/create';
 import { rotateSecret } from '../../lib/operations/credentials/secrets';
+import { updateCredential } from '../../lib/operations/credentials/update';
 import { acceptInvitations, inviteMember } from '../../lib/operations/members';
 import { createMerchant } from '../../lib/operations/merchants/create';
 import { deleteMerchant, deleteAndFreeTargetId } from '../../lib/operations/merchants/delete';
@@ -148,7 +149,16 @@ export const OPERATIONS = {
   },
   'rename a credential and change its settings': {
     covers: ['PATCH /merchants/:target_id/credentials/:client_id', 'updateCredential', 'renameCredential'],
-    run: ({ api, given }) => api('PATCH', own(given), { name: 'Private Other', permissions: ['orders:read'] }),
+    run: ({ api, given }) =>
+      api('PATCH', own(given), {
+        name: 'Private Other',
+        permissions: ['orders:read'],
+        claims: { till: 2 },
+        token_lifetime_seconds: 600,
+        allowed_ips: ['127.0.0.0/8', '203.0.113.0/24'],
+        assertions: 'compatible',
+        public_keys: [KEY.pem],
+      }),
     records: ['credential.renamed', 'credential.updated'],
   },
   'rotate with no overlap': {
@@ -275,6 +285,7 @@ export const OPERATIONS = {
       });
       await saveThenLose(stage, 'neighbour', () => false);
       await rotateSecret(store, 'operator:set-up', clientId, { overlap: 0 });
+      await updateCredential(store, 'operator:set-up', clientId, { tokenLifetimeSeconds: 600, claims: { till: 2 } });
       await updateMerchant(store, 'operator:set-up', 'neighbour', { claims: { plan: 'free' } });
     },
     run: async ({ store, actor }) => void (await restore(store, [saved.neighbour], { actor, overwrite: true })),

@@ -1,13 +1,13 @@
-/** Every pair of operations on one merchant, interleaved at each write. */
+/** Every pair of operations on one merchant, interleaved at each read and write. */
 import { chance, sampleOf } from '../support/seeded';
 import { OPERATIONS } from './operations';
-import { atEachWrite, describeOnStage, SEED, wantsAll } from './plan';
+import { atEachStep, describeOnStage, SEED, wantsAll } from './plan';
 import { overtake, shuffle } from './scenarios';
 
 const NAMES = Object.keys(OPERATIONS);
 const PAIRS = NAMES.flatMap((first) => NAMES.map((second) => [first, second]));
-/** The quick share overtakes at every eleventh write, in this many of the pairs. */
-const QUICK = { pairs: 10, step: 11 };
+/** The quick share overtakes at every seventeenth call, in this many of the pairs. */
+const QUICK = { pairs: 10, step: 17 };
 
 describeOnStage('two at once', (stage) => {
   const isWhole = wantsAll('pairs');
@@ -16,8 +16,8 @@ describeOnStage('two at once', (stage) => {
     '%s, against: %s',
     async (...names) => {
       await shuffle(stage, names, SEED);
-      const writes = isWhole ? {} : { from: Math.floor(chance(SEED, ...names) * QUICK.step), step: QUICK.step };
-      await atEachWrite((number) => overtake(stage, names, number), writes);
+      const calls = isWhole ? {} : { from: Math.floor(chance(SEED, ...names) * QUICK.step), step: QUICK.step };
+      await atEachStep((number) => overtake(stage, names, number), calls);
     },
     600_000,
   );

@@ -4,8 +4,8 @@ import { openStage } from './stage';
 
 export const wantsAll = (part) => [part, 'all'].includes(process.env.CRASHES);
 export const SEED = process.env.SEED ?? 'tokenwell';
-/** No operation in the table has this many writes. */
-const MAX_WRITES = 100;
+/** No operation in the table has this many calls. */
+const MAX_STEPS = 300;
 
 export function describeOnStage(title, declare) {
   describeOnBothEngines(title, (engine) => {
@@ -16,15 +16,15 @@ export function describeOnStage(title, declare) {
   });
 }
 
-/** Runs the scenario at each write in turn, until it says that there are no more. A failure names the write. */
-export async function atEachWrite(scenario, { from = 0, step = 1 } = {}) {
-  for (let number = from; number < MAX_WRITES; number += step) {
+/** Runs the scenario at each step in turn, until it says that there are no more. A failure names the step. */
+export async function atEachStep(scenario, { from = 0, step = 1 } = {}) {
+  for (let number = from; number < MAX_STEPS; number += step) {
     const reached = await scenario(number).catch((error) => {
-      throw new Error(`At write ${number}: ${error.message}`, { cause: error });
+      throw new Error(`At step ${number}: ${error.message}`, { cause: error });
     });
     if (!reached) {
       return;
     }
   }
-  throw new Error('The operation never stops writing.');
+  throw new Error('The operation never ends.');
 }

@@ -1,5 +1,6 @@
 /** Runs operations under faults and against each other, and holds each outcome to the invariants. */
 import { MANAGEMENT } from '../../lib/domain/credentials/holders';
+import { SECOND } from '../../lib/primitives/time';
 import { keyOf } from '../../lib/store/backup/items';
 import { putItems } from '../../lib/store/backup/table-access';
 import { NEWEST_FORMAT } from '../../lib/store/item-keys';
@@ -7,6 +8,10 @@ import { backUp, lose, restore } from '../support/backups';
 import { chance } from '../support/seeded';
 import { checkInvariants } from './invariants';
 import { OPERATIONS } from './operations';
+import { shapeOf } from './survey';
+
+/** How long a caller waits before a repeat. */
+const PAUSE = 30 * SECOND;
 
 const isWrite = ({ operation }) => /^(Put|Update|Delete|BatchWrite)/.test(operation);
 
@@ -40,19 +45,21 @@ export const FAULTS = {
   'lands, and its caller dies': { write: 'lose reply', later: 'deny' },
 };
 
+const erasedLeftovers = new Set();
+
 /** Breaks one write, and repeats the operation. Returns false if the operation has no write of that number. */
 export async function breakWrite(stage, name, number, faultName) {
   const [lane, { write, later }] = [stage.lanes[0], FAULTS[faultName]];
   await begin(stage, [name]);
   let writes = 0;
-  lane.proxy.fault = (call) => {
+  lane.intercept((call) => {
     if (writes > number) {
       return later;
     }
     return isWrite(call) && writes++ === number ? write : undefined;
-  };
+  });
   const first = await attempt(stage, lane, name, 'first');
-  lane.proxy.fault = undefined;
+  lane.intercept(undefined);
   if (writes <= number) {
     expect(first).toMatchObject({ outcome: 'done' });
     return false;
@@ -66,17 +73,22 @@ export async function breakWrite(stage, name, number, faultName) {
     if (later && !OPERATIONS[name].mendsLoss) {
       await checkInvariants(stage, requests);
     }
+    stage.world.advance(PAUSE);
     const { isNewEachTime } = OPERATIONS[name];
     const repeat = await attempt(stage, lane, name, isNewEachTime ? 'again' : 'first', { isRepeat: true });
     expect(repeat).toMatchObject({ outcome: expect.stringContaining('done') });
     requests = isNewEachTime ? [first, repeat] : [repeat];
   }
-  await checkInvariants(stage, requests);
+  const { items } = await checkInvariants(stage, requests);
 
-  // Whatever the first try left behind must go with the merchant.
-  const closing = await attempt(stage, lane, 'suspend and delete, by command', 'closing');
-  expect(closing).toMatchObject({ outcome: 'done' });
-  await checkInvariants(stage, [...requests, closing]);
+  // Whatever the first try left behind must go with the merchant. Many faults leave the same, which is tried once.
+  const leftovers = `${name} ${shapeOf(items)}`;
+  if (!erasedLeftovers.has(leftovers)) {
+    const closing = await attempt(stage, lane, 'suspend and delete, by command', 'closing');
+    expect(closing).toMatchObject({ outcome: 'done' });
+    await checkInvariants(stage, [...requests, closing]);
+    erasedLeftovers.add(leftovers);
+  }
   return true;
 }
 
@@ -97,18 +109,18 @@ export async function meetNewerItems(stage, name, kind, moment) {
   const newer = (await world.items()).filter(NEWER_KINDS[kind]).map((item) => ({ ...item, v: NEWEST_FORMAT + 1 }));
   let rewriting = moment === 'from the start' ? putItems(world.store, newer) : undefined;
   await rewriting;
-  lane.proxy.fault = async (call) => {
+  lane.intercept(async (call) => {
     rewriting ??= isWrite(call) ? putItems(world.store, newer) : undefined;
     await rewriting;
-  };
+  });
   await attempt(stage, lane, name, 'first');
   const keys = new Set(rewriting ? newer.map(keyOf) : []);
   expect((await world.items()).filter((item) => keys.has(keyOf(item)) && item.v <= NEWEST_FORMAT)).toEqual([]);
 }
 
-/** Only one lane moves at a time. Before each of its writes, `shouldSwitch` says whether the other moves first. */
+/** Only one lane moves at a time. Before each of its calls, read or write, `shouldSwitch` says whether the other moves first. */
 function takeTurns(lanes, shouldSwitch) {
-  const [waiting, finished, writes] = [
+  const [waiting, finished, calls] = [
     [[], []],
     [false, false],
     [0, 0],
@@ -118,15 +130,15 @@ function takeTurns(lanes, shouldSwitch) {
     turn = index;
     waiting[index].splice(0).forEach((wake) => wake());
   }
-  lanes.forEach(({ proxy }, index) => {
-    proxy.fault = async (call) => {
-      if (turn === index && isWrite(call) && !finished[1 - index] && shouldSwitch(index, writes[index]++)) {
+  lanes.forEach((lane, index) => {
+    lane.intercept(async () => {
+      if (turn === index && !finished[1 - index] && shouldSwitch(index, calls[index]++)) {
         giveTurnTo(1 - index);
       }
       if (turn !== index) {
         await new Promise((wake) => waiting[index].push(wake));
       }
-    };
+    });
   });
   return (index) => {
     finished[index] = true;
@@ -151,15 +163,15 @@ async function interleave(stage, names, shouldSwitch) {
   await checkInvariants(stage, requests);
 }
 
-/** Runs the second whole before one write of the first. Returns false if the first has no write of that number. */
+/** Runs the second whole before one call of the first. Returns false if the first has no call of that number. */
 export async function overtake(stage, names, number) {
   let reached = false;
-  await interleave(stage, names, (lane, write) => lane === 0 && write === number && (reached = true));
+  await interleave(stage, names, (lane, call) => lane === 0 && call === number && (reached = true));
   return reached;
 }
 
 export const shuffle = (stage, names, seed) =>
-  interleave(stage, names, (lane, write) => chance(seed, ...names, lane, write) < 0.4);
+  interleave(stage, names, (lane, call) => chance(seed, ...names, lane, call) < 0.4);
 
 /**
  * Runs the operation before one read of a backup, loses the whole table, and restores it. The backup may or may not hold
@@ -169,10 +181,10 @@ export async function backUpDuring(stage, name, number) {
   const { world, lanes } = stage;
   await begin(stage, [name]);
   let [reads, change] = [0];
-  lanes[1].proxy.fault = async () => {
+  lanes[1].intercept(async () => {
     change ??= reads++ === number ? attempt(stage, lanes[0], name, 'first') : undefined;
     await change;
-  };
+  });
   const backup = await backUp(lanes[1].store);
   if (!change) {
     return false;

@@ -26,6 +26,9 @@ const eventOf = (method, rawPath, headers, body) => ({
   requestContext: { requestId: 'r', http: { method, sourceIp: '127.0.0.1' } },
 });
 
+/** Each call on a lane takes this long, so that no two steps of a run see the same time. */
+const TIME_OF_A_CALL = 40;
+
 /** A way to the table of its own, so that a scenario knows whose each call is. */
 async function openLane(world, cognito, managementToken) {
   const proxy = await startProxy(world.databaseUrl);
@@ -48,6 +51,10 @@ async function openLane(world, cognito, managementToken) {
   }
   return {
     proxy,
+    /** `fault` sees each call, as a proxy's does. */
+    intercept(fault) {
+      proxy.fault = (call) => (world.advance(TIME_OF_A_CALL), fault?.(call));
+    },
     /** The operations, as the command line and the console call them. */
     store: world.storeAt(proxy.url),
     api: (who) => (method, path, body) => {
@@ -81,6 +88,7 @@ export async function openStage(engine) {
   const lanes = [await openLane(world, cognito, token), await openLane(world, cognito, token)];
   await world.invoke('events', {});
   const firstEvents = [...world.events];
+  const startedAt = world.now();
   const restoreTable = await takeSnapshot(world);
   return {
     world,
@@ -88,9 +96,13 @@ export async function openStage(engine) {
     given,
     lanes,
     async reset() {
-      for (const { proxy } of [...lanes, { proxy: world.dynamoDb }]) {
-        Object.assign(proxy, { fault: undefined, calls: [] });
+      for (const lane of lanes) {
+        lane.intercept(undefined);
+        lane.proxy.calls.length = 0;
       }
+      world.dynamoDb.calls.length = world.secretsManager.calls.length = world.logs.length = 0;
+      // The given token and link must not lapse as the runs add up.
+      world.advance(startedAt - world.now());
       world.events.splice(0, Infinity, ...firstEvents);
       cognito.emails.length = 0;
       cognito.invited.clear();

@@ -1,7 +1,7 @@
 /** Reads the whole table as its users would see it, for the invariants to judge. */
 import { statusOf } from '../../lib/domain/credentials/credential';
 import { OWN_HOLDERS } from '../../lib/domain/credentials/holders';
-import { auditedSettings } from '../../lib/domain/credentials/settings';
+import { auditedSettings, blankCredential } from '../../lib/domain/credentials/settings';
 import { listCredentials } from '../../lib/operations/credentials/find';
 import { collect } from '../../lib/primitives/streams';
 import { auditTrail } from '../../lib/store/audit';
@@ -24,6 +24,22 @@ export async function survey(world) {
   return { items, holders: await Promise.all([...targetIds].map((targetId) => readHolder(world, targetId))) };
 }
 
+function fieldsOf(value) {
+  if (typeof value !== 'object' || value === null) {
+    return typeof value === 'boolean' ? value : typeof value;
+  }
+  return Object.entries(value)
+    .map(([name, inner]) => `${name}(${fieldsOf(inner)})`)
+    .sort();
+}
+
+/** Which kinds of item there are, how many, and with which fields. IDs, hashes and times differ in each run, so values are left out. */
+export const shapeOf = (items) =>
+  items
+    .map((item) => [item.pk.split('#')[0], item.action, fieldsOf(item)].join(' '))
+    .sort()
+    .join('\n');
+
 /** A suspension that died is not promised to have reached every credential. */
 export const isSettled = ({ merchant }) => merchant.appliedStatusVersion === merchant.statusVersion;
 
@@ -31,7 +47,7 @@ export function stateOf(holder, now) {
   const { merchant, credentials } = holder;
   const credentialOf = (credential) => ({
     name: credential.name,
-    permissions: auditedSettings(credential).permissions,
+    ...auditedSettings(credential),
     status: isSettled(holder) || credential.revokedAt ? statusOf(credential, now) : 'unsettled',
   });
   return (
@@ -48,6 +64,11 @@ export function stateOf(holder, now) {
 }
 
 const nothing = () => undefined;
+const pick = (values = {}, names) =>
+  Object.fromEntries(Object.entries(values).filter(([name]) => names.includes(name)));
+
+/** An import's record shows no settings. Every import in the table of operations brings these. */
+const IMPORTED = { ...auditedSettings(blankCredential()), permissions: ['orders:read'] };
 
 /** Each action: what must have been so for it to happen, and what it does. */
 const STEPS = {
@@ -59,13 +80,12 @@ const STEPS = {
   'merchant.suspended': changeOf((state) => state),
   'merchant.resumed': changeOf((state) => state),
   'credential.created': addCredential,
-  'credential.imported': addCredential,
+  'credential.imported': (state, record) => addCredential(state, { ...record, after: IMPORTED }),
   'credential.renamed': changeOf((state, subject) => state.credentials[subject]),
-  'credential.updated': (state, { subject, after }) => {
-    state.credentials[subject].permissions = after.permissions ?? state.credentials[subject].permissions;
-  },
-  'merchant.restored': (state, { after }) => (state.claims = after.claims ?? state.claims),
-  'credential.restored': nothing,
+  'credential.updated': changeOf((state, subject) => state.credentials[subject]),
+  'merchant.restored': (state, { after }) => Object.assign(state, pick(after, ['name', 'suspended', 'claims'])),
+  'credential.restored': (state, { subject, after }) =>
+    Object.assign(state.credentials[subject], pick(after, Object.keys(state.credentials[subject]))),
   'credential.rotated': nothing,
   'credential.overlap_ended': nothing,
   'credential.leaked': nothing,
@@ -87,14 +107,14 @@ const STEPS = {
 
 function changeOf(find) {
   return (state, { subject, before, after }) => {
-    expect(find(state, subject)).toMatchObject(before);
+    expect(pick(find(state, subject), Object.keys(after))).toEqual(before);
     Object.assign(find(state, subject), after);
   };
 }
 
 function addCredential(state, { subject, detail, after }) {
   expect(state.credentials[subject]).toBeUndefined();
-  state.credentials[subject] = { name: detail, permissions: after?.permissions ?? expect.any(Array) };
+  state.credentials[subject] = { name: detail, ...after };
 }
 
 /** The state that the trail alone leads to. */

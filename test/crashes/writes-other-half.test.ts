@@ -1,0 +1,3 @@
+import { describeBrokenWrites } from './broken-writes';
+
+describeBrokenWrites(1);
