@@ -23,7 +23,7 @@ describeOnBothEngines('events', (engine) => {
   const published = async () => (await run(), world.events.splice(0));
   const types = async () => (await published()).map((event) => event['detail-type']);
   const waiting = async (partition = OUTBOX) => (await world.items()).filter(({ pk }) => pk === partition);
-  const isLanding = ({ input }) => input.ConditionExpression?.startsWith('lastChange = :id');
+  const isLanding = ({ input }) => input.ConditionExpression?.includes('lastChange = :id');
   let credential;
   beforeEach(async () => {
     credential = await world.credential();
@@ -138,7 +138,7 @@ describeOnBothEngines('events', (engine) => {
     world.dynamoDb.fault = async (call) =>
       void (isLanding(call) && (await deleteMerchant(world.store, OPERATOR, other)));
     await revokeCredential(world.proxiedStore, OPERATOR, credential.clientId);
-    expect(await types()).toContain('credential.revoked');
+    expect(await types()).toEqual(expect.arrayContaining(['merchant.deleted', 'credential.revoked']));
   });
 
   test('outlast an erasure that overtakes the run which is reading them', async () => {
