@@ -65,9 +65,10 @@ export async function move({ step, folder, onEmulator }, from, to, file) {
     await (onEmulator &&
       from.tokenwell('members', 'invite', 'owner@example.com', '--target', 'shop', '--role', 'owner'));
     await from.tokenwell('backup', '--out', out);
-    const { kept, emailed } = await to.tokenwell('restore', out, ...invite);
-    // What is kept is the list of management credentials, which `smoke` has made on both sides.
-    assert.deepEqual([kept, emailed], [1, onEmulator ? 1 : undefined]);
+    const { notes, emailed } = await to.tokenwell('restore', out, ...invite);
+    // `smoke` has made the list of management credentials on both sides, so those two are joined.
+    const named = [...new Set(notes.map(({ subject }) => subject))];
+    assert.deepEqual([named, emailed], [['_management'], onEmulator ? 1 : undefined]);
     assert.equal((await to.whoami(await to.tokenFor(file))).target_id, 'shop');
     assert.deepEqual(
       await to.tokenwell('audit', '--target', 'shop'),
