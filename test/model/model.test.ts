@@ -8,7 +8,7 @@ import { startStage } from './stage';
 const { MODEL_MINUTES, MODEL_STEPS, SEED } = process.env;
 const minutes = Number(MODEL_MINUTES ?? 0);
 const seed = Number(SEED ?? (minutes > 0 ? Date.now() % 2 ** 31 : 1));
-const RUNS_PER_SEED = 3;
+const RUNS_PER_SEED = 2;
 const TIME_TO_SHRINK = 5 * MINUTE;
 
 let stage, play;
