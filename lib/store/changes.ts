@@ -9,7 +9,7 @@ import { encodeAuditEntry } from './audit';
 import { isDeleted } from './deleted';
 import { deletePointers, outboxKey, putPointers, sortableTime, trailPointer, type Pointer } from './index/pointers';
 import { auditPartition, SECOND_FORMAT, type ItemKey } from './item-keys';
-import { deleteItem, getItem, putItem, updateItem, type Condition, type Item, type Store } from './table';
+import { allOf, deleteItem, getItem, putItem, updateItem, type Condition, type Item, type Store } from './table';
 
 export interface Change {
   targetId: string;
@@ -72,10 +72,10 @@ const newRecordId = (at: number): string =>
 export function isUnchanged(after: unknown, ownId: string, provided?: Condition): Condition {
   const parts = [after === undefined ? 'attribute_not_exists(lastChange)' : 'lastChange = :after'];
   if (provided) {
-    parts.push(provided.expression);
+    parts.push(allOf(provided).expression);
   }
   return {
-    expression: `lastChange = :id OR (${parts.join(' AND ')})`,
+    expression: `lastChange = :id OR ${parts.join(' AND ')}`,
     values: { ...provided?.values, ':after': after, ':id': ownId },
   };
 }

@@ -10,10 +10,11 @@ import { allOf, updateItem, type Condition, type Store } from './table';
 
 const USES_NOTHING_NEWER = {
   expression: [
+    'v >= :first',
     'targetId <> :management',
     ...NEWER_ATTRIBUTES.map(({ attribute }) => `attribute_not_exists(${attribute})`),
   ].join(' AND '),
-  values: { ':management': MANAGEMENT },
+  values: { ':first': FIRST_FORMAT, ':management': MANAGEMENT },
 };
 const FITS_SECOND_FORMAT = { expression: 'v <= :second', values: { ':second': SECOND_FORMAT } };
 

@@ -123,19 +123,20 @@ export function putItem({ client, table }: Store, key: ItemKey, item: object = {
   return conditionHeld(client.send(new PutItemCommand({ ...input, ConditionExpression: 'attribute_not_exists(pk)' })));
 }
 
+/** With no needless parentheses, since each level multiplies the time that dynalite's parser takes. */
 export const allOf = (...conditions: Condition[]): Condition => ({
-  expression: conditions.map(({ expression }) => `(${expression})`).join(' AND '),
+  expression: conditions
+    .map(({ expression }) => (expression.includes(' OR ') ? `(${expression})` : expression))
+    .join(' AND '),
   values: Object.fromEntries(conditions.flatMap(({ values = {} }) => Object.entries(values))),
 });
 
-const HAS_KNOWN_FORMAT = {
-  expression: 'attribute_not_exists(pk) OR v <= :newest',
-  values: { ':newest': NEWEST_FORMAT },
-};
+/** A missing or damaged `v` passes, since a restore must be able to replace that. */
+export const IS_NOT_NEWER = { expression: 'NOT v > :newest', values: { ':newest': NEWEST_FORMAT } };
 
 /** Returns whether the condition held. An edit of `v` never lands on an item of a format that this release does not know. */
 export function updateItem(store: Store, key: ItemKey, edits: Edits, asked?: Condition): Promise<boolean> {
-  const guarded = asked ? allOf(asked, HAS_KNOWN_FORMAT) : HAS_KNOWN_FORMAT;
+  const guarded = asked ? allOf(asked, IS_NOT_NEWER) : IS_NOT_NEWER;
   const condition = 'v' in edits ? guarded : asked;
   const names: string[] = [];
   const values: Item = { ...condition?.values };

@@ -199,6 +199,12 @@ describe('after a move', () => {
     expect(await statusOn(moved)).toBe(200);
   });
 
+  test("new claims come over to a lost merchant, since its trail explains its credentials' copies", async () => {
+    await on(old, updateMerchant, 'shop', { claims: { plan: 'gold' } });
+    await loseMerchant(moved);
+    expect([reasonsOf(await move()), (await getMerchant(moved.store, 'shop')).claims]).toEqual(['', { plan: 'gold' }]);
+  });
+
   test('a revocation that came over outlives a loss and an earlier backup of the new side', async () => {
     await on(moved, updateCredential, id, { claims: { a: 1 } });
     const earlier = await save(moved);

@@ -2,11 +2,8 @@ import { mapValues } from '../../primitives/objects';
 import type { TrailEntry } from '../audit/entry';
 import { ROLES, type Role } from '../merchants/members';
 import type { Merchant, RosterEntry } from '../merchants/merchant';
-import { MERCHANT_SETTINGS, type MerchantSettings } from '../merchants/settings';
+import { MERCHANT_SETTINGS, settingsOf, type MerchantSettings } from '../merchants/settings';
 import { entriesOf, wordsOfFact, type Kind, type Rule } from './facts';
-
-const settingsOf = (merchant: Merchant): Record<string, unknown> =>
-  mapValues(MERCHANT_SETTINGS, (_, name) => merchant[name]);
 
 const lowerRole = (ours?: Role, theirs?: Role): Role | undefined =>
   ours && theirs && ROLES[Math.max(ROLES.indexOf(ours), ROLES.indexOf(theirs))];

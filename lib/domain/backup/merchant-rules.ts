@@ -1,25 +1,29 @@
 /** What a restore sets right on a merchant, beyond joining its facts. */
+import { isSameJson } from '../../primitives/json';
+import { mapValues } from '../../primitives/objects';
 import { isLive, type Credential } from '../credentials/credential';
 import { numberedNames } from '../credentials/roster';
 import type { Merchant, RosterEntry } from '../merchants/merchant';
-import { commonClaims } from '../tokens/claims';
+import { MERCHANT_SETTINGS, type MerchantSettings } from '../merchants/settings';
+import { stricter, type Facts } from './facts';
 import { START } from './facts';
 import { MERCHANT_FACTS } from './merchant-facts';
 import { reconcile, type Evidence } from './reconcile';
 
-/** The copies on a lost merchant's credentials may be all that is left of a suspension. The latest copy counts. */
-export function withCopiedStatus(merchant: Merchant, credentials: Credential[]): Merchant {
+/** The copies on a lost merchant's credentials may be all that is left of a suspension. The latest copy counts, unless the trail explains it. */
+export function withCopiedStatus(merchant: Merchant, credentials: Credential[], byTrail?: Facts): Merchant {
   const [copy] = credentials
     .filter((each) => each.statusVersion >= 0)
     .sort((a, b) => b.statusVersion - a.statusVersion);
   if (!copy) {
     return merchant;
   }
-  return {
-    ...merchant,
-    suspended: merchant.suspended || copy.suspended,
-    claims: commonClaims(merchant.claims, copy.merchantClaims),
-  };
+  const settings = mapValues(MERCHANT_SETTINGS, ({ copiedAs }, name) =>
+    copiedAs && !isSameJson(copy[copiedAs], byTrail?.[name])
+      ? stricter(MERCHANT_FACTS, name, merchant[name], copy[copiedAs])
+      : merchant[name],
+  );
+  return { ...merchant, ...(settings as MerchantSettings) };
 }
 
 /** A suspension reaches only listed credentials, so each live one is listed, under a name that no other has. */

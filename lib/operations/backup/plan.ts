@@ -1,9 +1,10 @@
 /** Sets one merchant of a backup beside the table, and decides what should stand. It writes nothing. */
 import { makesCredential } from '../../domain/audit/entry';
 import { CREDENTIAL_FACTS } from '../../domain/backup/credential-facts';
-import { editsOf } from '../../domain/backup/facts';
+import { editsOf, type Facts } from '../../domain/backup/facts';
 import { MERCHANT_FACTS } from '../../domain/backup/merchant-facts';
 import { asSaved, withCopiedStatus, withLiveListed } from '../../domain/backup/merchant-rules';
+import { reconcile } from '../../domain/backup/reconcile';
 import type { Credential } from '../../domain/credentials/credential';
 import { blankMerchant, type Merchant } from '../../domain/merchants/merchant';
 import { decodeIfSound, idOf, isNewer } from '../../store/backup/items';
@@ -61,6 +62,17 @@ function planCredential(
   });
 }
 
+/** What the table's own trail says of the merchant, if that trail is whole. */
+function byTrailAlone(sides: Sides, now: number): Facts | undefined {
+  const tableSteps = sides.tableSteps();
+  const { facts, hasDoubts } = reconcile(
+    MERCHANT_FACTS,
+    { saved: blankMerchant('', '', now), savedSteps: [], tableSteps },
+    now,
+  );
+  return tableSteps.length > 0 && !hasDoubts ? facts : undefined;
+}
+
 function planMerchant(
   plan: Plan,
   weighed: Weighed<Merchant>,
@@ -77,7 +89,7 @@ function planMerchant(
   if (!found && !overwrite) {
     const copies = plan.credentials.flatMap((each) => each.found ?? []);
     correct(
-      withCopiedStatus(wanted, copies),
+      withCopiedStatus(wanted, copies, byTrailAlone(plan, now)),
       'Its item is lost, and the stricter status that its credentials show stands.',
     );
   }

@@ -4,8 +4,17 @@ import { unmarshall } from '@aws-sdk/util-dynamodb';
 import { PARTITIONS } from '../../deployment/table-schema';
 import { mapInBatches, inBatches } from '../../primitives/streams';
 import { DAY, toSeconds } from '../../primitives/time';
-import { FIRST_FORMAT, NEWEST_FORMAT, ONLY, REVOKED } from '../item-keys';
-import { allOf, conditionHeld, encode, sendUntilDone, type Condition, type Item, type Store } from '../table';
+import { FIRST_FORMAT, ONLY, REVOKED } from '../item-keys';
+import {
+  allOf,
+  conditionHeld,
+  encode,
+  IS_NOT_NEWER,
+  sendUntilDone,
+  type Condition,
+  type Item,
+  type Store,
+} from '../table';
 import { idOf, isCredentialItem } from './items';
 
 const MAX_BATCH = 25;
@@ -65,9 +74,6 @@ export async function takeCensus(store: Store): Promise<Census> {
   }
   return census;
 }
-
-/** It lets a damaged `v` pass, which a restore must be able to replace. */
-const IS_NOT_NEWER = { expression: 'NOT v > :newest', values: { ':newest': NEWEST_FORMAT } };
 
 /** Returns whether the condition held. */
 export function replaceItem({ client, table }: Store, item: Item, provided: Condition): Promise<boolean> {
