@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { attributionOf, type Actor } from '../domain/audit/actors';
 import type { AuditEntry } from '../domain/audit/entry';
 import type { Delta } from '../domain/backup/facts';
-import { randomText } from '../domain/credentials/identifiers';
+import { randomText, sha256 } from '../domain/credentials/identifiers';
 import { Refusal } from '../primitives/errors';
 import { encodeAuditEntry } from './audit';
 import { isDeleted } from './deleted';
@@ -46,6 +46,12 @@ export class Overtaken extends Error {}
 
 /** The `delta` of a further record, whose values the first record of its change keeps. */
 export const PART_OF_ANOTHER = 'part';
+
+/** The checksum shows damage, which the delta's values have no one type to show. */
+export function encodeDelta(delta: unknown): { delta: string; deltaSum: string } {
+  const text = JSON.stringify(delta);
+  return { delta: text, deltaSum: sha256(text).slice(0, 8) };
+}
 
 const MAX_TRIES = 40;
 
@@ -115,11 +121,7 @@ export async function commit(store: Store, change: Change): Promise<void> {
     await confirm(after);
   }
   const encoded = (each: Change['record']): Item => encodeAuditEntry({ ...each, ...attributionOf(each.actor), at });
-  await putItem(
-    store,
-    { pk, sk: id },
-    { ...encoded(record), pendingOn: key, pointers, delta: JSON.stringify(delta), makes },
-  );
+  await putItem(store, { pk, sk: id }, { ...encoded(record), pendingOn: key, pointers, ...encodeDelta(delta), makes });
   const records = [{ pk, sk: id }];
   for (const each of change.further ?? []) {
     const follower = { pk, sk: newRecordId(at) };

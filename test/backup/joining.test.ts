@@ -11,6 +11,8 @@ import { deleteMerchant } from '../../lib/operations/merchants/delete';
 import { setSuspended, updateMerchant } from '../../lib/operations/merchants/update';
 import { DAY, MINUTE } from '../../lib/primitives/time';
 import { readAudit } from '../../lib/store/audit';
+import { encodeDelta } from '../../lib/store/changes';
+import { credentialKey } from '../../lib/store/item-keys';
 import { getMerchant } from '../../lib/store/merchant-item';
 import { updateItem } from '../../lib/store/table';
 import { keyPair } from '../support/assertions';
@@ -117,7 +119,11 @@ describe('a lost credential', () => {
     ['is lost', (key) => lose(old, ({ sk }) => sk === key.sk)],
     [
       'changes an unknown fact',
-      (key) => updateItem(old.store, key, { delta: '{"parents":[""],"edits":[{"fact":"x"}]}' }),
+      (key) => updateItem(old.store, key, encodeDelta({ parents: [''], edits: [{ fact: 'x' }] })),
+    ],
+    [
+      'has damaged values',
+      (key) => updateItem(old.store, key, { delta: '{"parents":[""],"edits":[{"fact":"permissions"}]}' }),
     ],
   ])('is revoked, and named, if a later record %s', async (_, harm) => {
     const backup = await save(old);
@@ -157,6 +163,16 @@ test('a merchant that was lost and made again has its members back, and can be s
   ]);
   await on(old, setSuspended, 'shop', { suspended: true });
   expect(await statusOn(old)).toBe(401);
+});
+
+test('a merchant that 0.3.0 made again has not been through what its namesake was', async () => {
+  await on(old, setSuspended, 'shop', { suspended: true });
+  const backup = await save(old);
+  await loseMerchant(old);
+  const { lastChange } = await on(old, createMerchant, { targetId: 'shop', name: 'Again' });
+  await updateItem(old.store, { pk: 'audit#shop', sk: lastChange }, { delta: undefined });
+  await restoreTo(old, backup);
+  expect([await statusOn(old), (await membersOn(old)).length]).toEqual([401, 2]);
 });
 
 describe('after a move', () => {
@@ -203,6 +219,22 @@ describe('after a move', () => {
     await on(old, updateMerchant, 'shop', { claims: { plan: 'gold' } });
     await loseMerchant(moved);
     expect([reasonsOf(await move()), (await getMerchant(moved.store, 'shop')).claims]).toEqual(['', { plan: 'gold' }]);
+  });
+
+  test("a revocation comes over from the backup's trail, when the old side has lost the item", async () => {
+    const unmoved = await old.credential({ targetId: 'shop' });
+    await on(old, revokeCredential, id);
+    await lose(old, ({ pk }) => pk.startsWith('client#'));
+    await move();
+    expect([await statusOn(moved), await statusOn(moved, unmoved)]).toEqual([401, 200]);
+  });
+
+  test('the trail shows no change to a credential that was left alone', async () => {
+    await on(old, revokeCredential, id);
+    await updateItem(moved.store, credentialKey(id), { v: 9 });
+    expect((await move()).counts).toMatchObject({ restored: 0, kept: 2 });
+    const { entries } = await readAudit(moved.store, 'shop', { limit: 9 });
+    expect(entries.map(({ action }) => action)).not.toContain('credential.revoked');
   });
 
   test('a revocation that came over outlives a loss and an earlier backup of the new side', async () => {

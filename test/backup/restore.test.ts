@@ -227,7 +227,7 @@ test("an item of a newer format, and another merchant's imported ID, are left al
   const before = await read();
   backup = await backUp(world.store);
   for (const overwrite of [false, true]) {
-    expect([(await restore(other.store, backup, { overwrite })).kept, await read()]).toEqual([2, before]);
+    expect([(await restore(other.store, backup, { overwrite })).kept, await read()]).toEqual([3, before]);
   }
 });
 

@@ -333,6 +333,6 @@ export const OPERATIONS = {
 export const NOT_OPERATIONS = [
   ...['readRoster', 'listCredentials', 'listAllCredentials', 'getCredential', 'getWithMerchant', 'findOwnCredential'],
   ...['listMerchants', 'merchantsOf', 'isVouchedFor', 'standingPermissions', 'offerOf', 'checkAgainstOffer'],
-  ...['findLookAlikes', 'UnfinishedReport', 'takeBackup', 'weigh', 'settle', 'overruled'],
+  ...['findLookAlikes', 'UnfinishedReport', 'takeBackup', 'weigh', 'settle', 'overruled', 'recordsToCopy'],
   ...['getCredentialToChange', 'assertLive', 'recordChange', 'nearExpiries', 'EVENTS_AT_ONCE'],
 ];

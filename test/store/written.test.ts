@@ -18,6 +18,7 @@ const RANDOM_FIELDS = [
   'csrfToken',
   'jwk',
   'lastFour',
+  'deltaSum',
   'answer',
 ];
 

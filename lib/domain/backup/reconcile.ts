@@ -2,9 +2,16 @@
 import { editsOf, ruleOf, START, stricter, wordsOfFact, type Delta, type Facts, type Kind } from './facts';
 import { ancestry, descendsFrom, join, versionAt, type Step, type Steps, type Version } from './versions';
 
+export interface Stored {
+  createdAt: number;
+  lastChange?: string;
+}
+
 export interface Evidence<T> {
   saved: T;
   savedSteps: Step[];
+  /** The backup lacks the item, so `saved` only stands in for it and has not been through `savedSteps`. */
+  isStandIn?: boolean;
   /** The table's item, if it can be read. */
   found?: T;
   tableSteps: Step[];
@@ -58,16 +65,24 @@ function notesOn(versions: Version[], clashes: string[]): string[] {
   ];
 }
 
-export function reconcile<T extends { lastChange?: string }>(
-  kind: Kind<T>,
-  { saved, savedSteps, found, tableSteps }: Evidence<T>,
-  now: number,
-): Reconciled {
+/** The table's records that its item has been through, as far as that is told by no chain of parents. */
+function pastOf(found: Stored, { saved, savedSteps }: Evidence<Stored>, landed: Step[], steps: Steps): Step[] {
+  const savedIds = new Set(savedSteps.map(({ id }) => id));
+  const wasJoined = ancestry(found.lastChange ?? START, steps).some((id) => savedIds.has(id));
+  // An item that was made apart, or again, has not been through what was recorded of its namesake.
+  const isNamesake = found.createdAt !== saved.createdAt && !wasJoined;
+  return isNamesake ? landed.filter(({ id, at = 0 }) => !savedIds.has(id) && at >= found.createdAt) : landed;
+}
+
+export function reconcile<T extends Stored>(kind: Kind<T>, evidence: Evidence<T>, now: number): Reconciled {
+  const { saved, savedSteps, isStandIn, found, tableSteps } = evidence;
   // The table's copy of a record goes before the backup's, which may have been through another user pool.
   const steps: Steps = new Map([...savedSteps, ...tableSteps].map((step) => [step.id, step]));
-  const landed = tableSteps.filter(({ isInDoubt }) => !isInDoubt);
-  const file = versionAt(saved.lastChange ?? START, kind.factsOf(saved), steps, savedSteps);
-  const item = found && versionAt(found.lastChange ?? START, kind.factsOf(found), steps, landed);
+  const isSure = ({ isInDoubt }: Step): boolean => !isInDoubt;
+  const landed = tableSteps.filter(isSure);
+  const file = versionAt(saved.lastChange ?? START, kind.factsOf(saved), steps, isStandIn ? [] : savedSteps);
+  const item =
+    found && versionAt(found.lastChange ?? START, kind.factsOf(found), steps, pastOf(found, evidence, landed, steps));
 
   const versions = [item ?? file];
   const clashes: string[] = [];
@@ -82,9 +97,9 @@ export function reconcile<T extends { lastChange?: string }>(
     add(file, item, file);
   }
 
-  // The trail can know more than both: the item was lost, or was made again.
+  // Either trail can know more than both items: one of them was lost, or was made again.
   const known = joined.seen;
-  const later = landed.filter(({ id }) => !known.has(id));
+  const later = [...steps.values()].filter((step) => isSure(step) && !known.has(step.id));
   const followed = parentsOf(later);
   for (const { id } of later.filter((step) => step.delta && !followed.has(step.id))) {
     const version = fromTrail(id, joined, steps, landed);
@@ -130,10 +145,13 @@ export function lineageOf(
   const isWanted = (version: Version): boolean =>
     versions.every((other) => descendsFrom(version, other)) && editsOf(version.facts, wanted).length === 0;
   const [head] = (notes.length === 0 && versions.find(isWanted)?.heads) || [];
+  if (head !== undefined) {
+    return head;
+  }
   const differing = versions.toReversed().flatMap(({ facts }) => editsOf(facts, wanted));
   const edits = [...new Map(differing.map((edit) => [edit.fact, edit])).values()].map((edit) => {
     const isOwnChoice = goesBack || differing.filter(({ fact }) => fact === edit.fact).length === versions.length;
     return { ...edit, isCarried: !isOwnChoice || undefined };
   });
-  return head ?? { parents: heads, edits };
+  return { parents: heads, edits };
 }

@@ -4,6 +4,7 @@ import { editsOf, START, stricter, type Delta, type Facts, type Kind } from './f
 /** One record of a change to the item. */
 export interface Step {
   id: string;
+  at?: number;
   /** Absent if the record is unreadable, or is from 0.3.0 or earlier. */
   delta?: Delta;
   /** For a step with no delta: the facts that it can have changed. Default: any. */

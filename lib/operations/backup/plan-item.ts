@@ -1,12 +1,17 @@
 /** What should stand of one merchant or credential, whether the table's item is sound, damaged or missing. */
 import { differences } from '../../domain/audit/entry';
 import { editsOf, START, type Delta, type Kind } from '../../domain/backup/facts';
-import { assumeWorst, lineageOf, reconcile, type Evidence, type Reconciled } from '../../domain/backup/reconcile';
+import {
+  assumeWorst,
+  lineageOf,
+  reconcile,
+  type Evidence,
+  type Reconciled,
+  type Stored,
+} from '../../domain/backup/reconcile';
 import type { Codec } from '../../store/backup/codecs';
 import { decodeIfSound, salvage } from '../../store/backup/items';
 import type { Item } from '../../store/table';
-
-type Stored = { lastChange?: string };
 
 export type Outcome = 'restored' | 'unchanged' | 'kept';
 
@@ -32,17 +37,19 @@ export interface Planned<T> extends Weighed<T> {
 
 export function weigh<T extends Stored>(
   { kind, encode, decode, isLimit }: Codec<T>,
-  { savedItem, item, ...steps }: Pick<Evidence<T>, 'savedSteps' | 'tableSteps'> & { savedItem: Item; item?: Item },
+  { savedItem, item, ...steps }: Omit<Evidence<T>, 'saved' | 'found'> & { savedItem: Item; item?: Item },
   now: number,
 ): Weighed<T> {
   const saved = decode(savedItem);
   const found = decodeIfSound(item, decode);
   let reconciled = reconcile(kind, { saved, found, ...steps }, now);
   let usage = savedItem;
+  let base = found ?? saved;
   if (item && !found) {
     const { item: salvaged, unread } = salvage(encode(kind.withFacts(saved, reconciled.facts)), item, decode);
     const mended = decode(salvaged);
     usage = salvaged;
+    base = mended;
     // The trail does not reach the damaged item's last change, so what can be read of that item counts.
     if (reconciled.hasDoubts || !reconciled.seen.has(mended.lastChange ?? START)) {
       reconciled = reconcile(kind, { saved, found: mended, ...steps }, now);
@@ -52,7 +59,7 @@ export function weigh<T extends Stored>(
       }
     }
   }
-  return { saved, item, found, usage, reconciled, joined: kind.withFacts(found ?? decode(usage), reconciled.facts) };
+  return { saved, item, found, usage, reconciled, joined: kind.withFacts(base, reconciled.facts) };
 }
 
 export function settle<T extends Stored>(
@@ -73,8 +80,11 @@ export function settle<T extends Stored>(
 /** What the restore's record shows: each value of either side that does not hold, beside the value that does. */
 export function overruled<T>(
   kind: Kind<T>,
-  { saved, found = saved, wanted }: Planned<T>,
+  { saved, found = saved, wanted, lineage }: Planned<T>,
 ): ReturnType<typeof differences> {
+  if (typeof lineage === 'string') {
+    return undefined;
+  }
   const [theirs, ours] = [saved, found].map((each) => differences(kind.show(each), kind.show(wanted)));
   return (
     (theirs ?? ours) && { before: { ...theirs?.before, ...ours?.before }, after: { ...theirs?.after, ...ours?.after } }

@@ -1,5 +1,5 @@
 /** Sets one merchant of a backup beside the table, and decides what should stand. It writes nothing. */
-import { makesCredential } from '../../domain/audit/entry';
+import { changesRoster, makesCredential } from '../../domain/audit/entry';
 import { CREDENTIAL_FACTS } from '../../domain/backup/credential-facts';
 import { editsOf, type Facts } from '../../domain/backup/facts';
 import { MERCHANT_FACTS } from '../../domain/backup/merchant-facts';
@@ -22,6 +22,10 @@ export interface Plan extends Sides {
   notes: { subject: string; why: string }[];
 }
 
+/** The trail must not show a change to a credential that was left alone. */
+export const recordsToCopy = ({ merchant, lacking, foreign }: Plan): Item[] =>
+  merchant ? lacking.records.filter(({ subject, action }) => !foreign.has(subject) || changesRoster(action)) : [];
+
 interface Aim {
   /** Go back to the backup, whatever has happened since. */
   overwrite?: boolean;
@@ -38,17 +42,17 @@ function planCredential(
 ): Planned<Credential> | string {
   const { backup, table, savedSteps, tableSteps } = sides;
   const item = table.credentials.get(clientId);
-  if (isNewer(item) || (typeof item?.targetId === 'string' && item.targetId !== idOf(backup.merchant))) {
+  if (sides.foreign.has(clientId)) {
     return `It ${isNewer(item) ? 'has a newer format' : "is another merchant's here"}, so it was left alone.`;
   }
-  // A credential that is newer than the backup starts from its own item, or else from the record of its making.
+  // A credential that the backup lacks starts from its own item, or else from the record of its making.
   const inBackup = backup.credentials.find((each) => idOf(each) === clientId);
   const making = sides.landed.find(({ subject, makes }) => makes && subject === clientId)?.makes as Item | undefined;
   const savedItem = inBackup ?? [item, making].find((each) => decodeIfSound(each, CREDENTIAL_CODEC.decode));
   if (!savedItem) {
     return 'It is lost or damaged, and neither the backup nor the trail holds it. Import it again, or make a new one.';
   }
-  const steps = { savedSteps: savedSteps(clientId), tableSteps: tableSteps(clientId) };
+  const steps = { savedSteps: savedSteps(clientId), tableSteps: tableSteps(clientId), isStandIn: !inBackup };
   const weighed = weigh(CREDENTIAL_CODEC, { savedItem, item, ...steps }, now);
   const { saved, joined } = weighed;
   if (overwrite && inBackup) {

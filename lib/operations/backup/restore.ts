@@ -8,7 +8,7 @@ import { idOf, type MerchantItems } from '../../store/backup/items';
 import { retryIfOvertaken } from '../../store/changes';
 import { eraseOwnedItems } from '../../store/erase';
 import type { Store } from '../../store/table';
-import { planRestore, type Plan } from './plan';
+import { planRestore, recordsToCopy, type Plan } from './plan';
 import type { Outcome } from './plan-item';
 import { readSides, type Source } from './sides';
 import { carryOutRestore } from './write';
@@ -37,7 +37,8 @@ function revivedBy({ merchant, credentials, found: standing }: Plan, now: number
   return [...ofMerchant.map((what) => ({ subject: merchant?.wanted.targetId ?? '', what })), ...ofCredentials];
 }
 
-function summarize({ backup, merchant, credentials, lacking, notes, found }: Plan): Omit<Restored, 'revived'> {
+function summarize(plan: Plan): Omit<Restored, 'revived'> {
+  const { backup, merchant, credentials, lacking, notes, found } = plan;
   const areBothDeleted = backup.merchant.deletedAt !== undefined && found?.deletedAt !== undefined;
   const outcomes = new Map<string, Outcome>(backup.credentials.map((item) => [idOf(item), 'kept']));
   for (const { wanted, outcome } of credentials.filter(
@@ -50,8 +51,9 @@ function summarize({ backup, merchant, credentials, lacking, notes, found }: Pla
     ...outcomes,
   ];
   const lacked = lacking.revocations.length + lacking.records.length;
-  const counts = { restored: 0, unchanged: backup.revocations.length + backup.records.length - lacked, kept: 0 };
-  counts[merchant ? 'restored' : 'kept'] += lacked;
+  const copied = (merchant ? lacking.revocations.length : 0) + recordsToCopy(plan).length;
+  const inPlace = backup.revocations.length + backup.records.length - lacked;
+  const counts = { restored: copied, unchanged: inPlace, kept: lacked - copied };
   all.forEach(([, outcome]) => counts[outcome]++);
   const keptIds = all.filter(([, outcome]) => outcome === 'kept').map(([id]) => id);
   const invited = merchant?.wanted.members.filter(({ identity }) => !identity).map(({ email }) => email) ?? [];

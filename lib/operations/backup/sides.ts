@@ -1,4 +1,5 @@
 /** Reads what the table has of one merchant of a backup. */
+import { changesRoster } from '../../domain/audit/entry';
 import { withOwnIdentities } from '../../domain/backup/merchant-rules';
 import type { Merchant } from '../../domain/merchants/merchant';
 import { toSeconds } from '../../primitives/time';
@@ -22,7 +23,9 @@ export interface Sides {
   table: Reading;
   /** The table's merchant, if it is sound. */
   found?: Merchant;
-  /** The table's records of changes that have landed. */
+  /** The client IDs whose items have a newer format, or are another merchant's. */
+  foreign: Set<unknown>;
+  /** Both sides' records of changes that have landed. */
   landed: Item[];
   savedSteps: ReturnType<typeof stepsByItem>;
   tableSteps: ReturnType<typeof stepsByItem>;
@@ -34,7 +37,8 @@ export interface Sides {
 
 async function readTable(store: Store, file: MerchantItems, { census }: Source): Promise<Reading> {
   const targetId = idOf(file.merchant);
-  const table = await readMerchant(store, targetId, file.credentials.map(idOf));
+  const named = file.records.filter(({ action }) => changesRoster(action)).map(({ subject }) => String(subject));
+  const table = await readMerchant(store, targetId, [...file.credentials.map(idOf), ...named]);
   if (decodeIfSound(table.merchant, decodeMerchant)?.createdAt === file.merchant.createdAt) {
     return table;
   }
@@ -68,11 +72,14 @@ export async function readSides(store: Store, file: MerchantItems, source: Sourc
   const inPlace = new Set([...revocations, ...table.records.filter(isInPlace).map(({ record }) => record)].map(keyOf));
   const isLacking = (item: Item): boolean => !inPlace.has(keyOf(item));
   const own = [...table.credentials.values()].filter((item) => item?.targetId === idOf(file.merchant));
+  const isForeign = (item?: Item): boolean =>
+    isNewer(item) || (typeof item?.targetId === 'string' && !own.includes(item));
   return {
     backup,
     table,
     found,
-    landed: judged.filter(({ standing }) => standing === 'landed').map(({ record }) => record),
+    foreign: new Set([...table.credentials].filter(([, item]) => isForeign(item)).map(([clientId]) => clientId)),
+    landed: [...judged, ...saved.values()].filter(({ standing }) => standing === 'landed').map(({ record }) => record),
     savedSteps: stepsByItem([...saved.values()], clientIds),
     tableSteps: stepsByItem(judged, clientIds),
     latestCopy: Math.max(-1, ...own.map((item) => Number(item?.statusVersion) || 0)),

@@ -19,7 +19,7 @@ import { credentialKey, merchantKey } from '../../store/item-keys';
 import { encodeMerchant, findEvenIfDeleted } from '../../store/merchant-item';
 import { copyStatus, copyStatusTo } from '../../store/status-copies';
 import type { Store } from '../../store/table';
-import type { Plan } from './plan';
+import { recordsToCopy, type Plan } from './plan';
 import { overruled, type Planned } from './plan-item';
 
 const AT_ONCE = 10;
@@ -81,7 +81,7 @@ export async function carryOutRestore(store: Store, actor: Actor, plan: Plan): P
     );
     await putItems(store, lacking.revocations);
     await mapInBatches(listed, AT_ONCE, (each) => writeCredential(store, actor, each));
-    await putItems(store, lacking.records);
+    await putItems(store, recordsToCopy(plan));
     // A deletion finds these by their records alone.
     await mapInBatches(
       restored.filter((each) => !listed.includes(each)),

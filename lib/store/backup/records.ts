@@ -1,13 +1,13 @@
 /** Audit records as a backup and a restore judge them. */
 import { changesRoster } from '../../domain/audit/entry';
 import { CREDENTIAL_FACTS } from '../../domain/backup/credential-facts';
-import { ruleOf, type Delta } from '../../domain/backup/facts';
+import { ruleOf, type Delta, type Edit } from '../../domain/backup/facts';
 import { MERCHANT_FACTS, mentionedBy } from '../../domain/backup/merchant-facts';
 import type { Step } from '../../domain/backup/versions';
 import { DamagedData } from '../../primitives/errors';
 import { Fields } from '../../primitives/stored-fields';
 import { decodeAuditEntry, hasLanded } from '../audit';
-import { PART_OF_ANOTHER } from '../changes';
+import { encodeDelta, PART_OF_ANOTHER } from '../changes';
 import { holdersOf, type Pointer } from '../index/pointers';
 import { keyIn } from '../item-keys';
 import type { Item, Store } from '../table';
@@ -28,22 +28,22 @@ export function secretPointersIn(record: Item): Pointer[] {
   return named.map(keyIn).filter(({ pk }) => pk.startsWith(holdersOf('')));
 }
 
-function decodeDelta(stored: unknown): Delta {
-  const fields = new Fields(stored, 'audit record');
-  const facts = fields.objects('edits').map((edit) => edit.string('fact'));
-  if (!facts.every((fact) => ruleOf(CREDENTIAL_FACTS, fact) ?? ruleOf(MERCHANT_FACTS, fact))) {
-    throw new DamagedData('The stored audit record changes something that this release does not know.');
+function decodeDelta(record: Item): Delta | undefined {
+  const stored =
+    record.delta === PART_OF_ANOTHER ? undefined : new Fields(record, 'audit record').optionalJson('delta');
+  const delta = stored as Delta | undefined;
+  const isKnown = ({ fact }: Edit): unknown => ruleOf(CREDENTIAL_FACTS, fact) ?? ruleOf(MERCHANT_FACTS, fact);
+  if (delta && !(encodeDelta(delta).deltaSum === record.deltaSum && delta.edits.every(isKnown))) {
+    throw new DamagedData('The stored audit record has a delta that is damaged, or that this release does not know.');
   }
-  return { parents: fields.strings('parents'), edits: (stored as Delta).edits };
+  return delta;
 }
 
 /** The record as a step of one item's history. `clientId` is absent for the merchant's item. */
 export function decodeStep(record: Item): Step & { clientId?: string } {
   const entry = decodeAuditEntry(record);
   secretPointersIn(record);
-  const stored =
-    record.delta === PART_OF_ANOTHER ? undefined : new Fields(record, 'audit record').optionalJson('delta');
-  const step = { id: entry.id, delta: stored && decodeDelta(stored) };
+  const step = { id: entry.id, at: entry.at, delta: decodeDelta(record) };
   const isCredentials = entry.action.startsWith('credential.') && !changesRoster(entry.action);
   return isCredentials ? { ...step, clientId: entry.subject } : { ...step, mayChange: mentionedBy(entry) };
 }
@@ -82,5 +82,5 @@ export function stepsByItem(records: JudgedRecord[], clientIds: Set<unknown>): (
 export function withoutIdentities(record: Item): Item {
   const { delta } = decodeStep(record);
   const edits = delta?.edits.filter(({ fact }) => !fact.startsWith('identities '));
-  return delta ? { ...record, delta: JSON.stringify({ ...delta, edits }) } : record;
+  return delta ? { ...record, ...encodeDelta({ ...delta, edits }) } : record;
 }

@@ -50,7 +50,7 @@ export async function keepEvents(store: Store, targetId: string): Promise<void> 
     if (typeof record === 'string') {
       await dropUnlessKept(store, entry);
     } else {
-      const kept = { ...record, pointers: undefined, delta: undefined, makes: undefined };
+      const kept = { ...record, pointers: undefined, delta: undefined, deltaSum: undefined, makes: undefined };
       await updateItem(store, { pk: OUTBOX, sk: String(entry.sk) }, { kept }, { expression: 'attribute_exists(pk)' });
     }
   }
