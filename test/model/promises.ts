@@ -100,8 +100,9 @@ export function join(model, file, { shown, noted, unsure, now }) {
     }
   }
 
+  // A sign-in stays with its own user pool, so a file from another never has it and it clashes with nothing.
   const differs = (fact) =>
-    kindOf(fact) !== 'name' && asOf(now, fact, table.get(fact)) !== asOf(now, fact, file.get(fact));
+    !['name', 'login'].includes(kindOf(fact)) && asOf(now, fact, table.get(fact)) !== asOf(now, fact, file.get(fact));
   const [changedHere, changedThere] = [ours, theirs].map((facts) => facts.filter(differs).map(subjectOf));
   changedHere.filter((subject) => changedThere.includes(subject)).forEach((subject) => mustBeNoted.add(subject));
   const unsaid = [...mustBeNoted].filter((subject) => !noted.has(subject));
