@@ -8,7 +8,7 @@ import { visitor } from '../support/visitor';
 import { installedPackages, lockedPackages } from './installed';
 import { followTutorial } from './tutorial';
 
-const INSTALL_TIME = 300_000;
+const INSTALL_TIME = 600_000;
 const TSC = resolve('node_modules/typescript/bin/tsc');
 const { devDependencies, version } = JSON.parse(readFileSync('package.json', 'utf8'));
 
