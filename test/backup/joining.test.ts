@@ -237,6 +237,26 @@ describe('after a move', () => {
     expect(entries.map(({ action }) => action)).not.toContain('credential.revoked');
   });
 
+  test('a removal on the old side ends a sign-in on the new, though the member is invited again', async () => {
+    await signIn(moved, 'a@a.co', 'here');
+    await on(old, changeMember, 'shop', 'a@a.co', undefined);
+    await on(old, inviteMember, 'shop', 'a@a.co', 'owner');
+    await move();
+    expect(await membersOn(moved)).toContain('a@a.co owner undefined');
+    await signIn(moved, 'a@a.co', 'anew');
+    await move();
+    expect(await membersOn(moved)).toContain('a@a.co owner anew');
+  });
+
+  test('more keys than the limit, once joined, block no other change', async () => {
+    for (const world of [old, moved]) {
+      await on(world, updateCredential, id, { publicKeys: [1, 2, 3].map(() => keyPair().pem) });
+    }
+    await move();
+    expect((await on(moved, updateCredential, id, { permissions: ['orders:read'] })).publicKeys).toHaveLength(6);
+    await expect(on(moved, updateCredential, id, { addPublicKeys: [KEY] })).rejects.toThrow('5 public keys');
+  });
+
   test('a revocation that came over outlives a loss and an earlier backup of the new side', async () => {
     await on(moved, updateCredential, id, { claims: { a: 1 } });
     const earlier = await save(moved);
@@ -311,4 +331,27 @@ test.each([
   await afterLoss();
   await move(moved, old);
   expect((await membersOn(old)).sort()).toEqual(['a@a.co owner ann', 'b@a.co admin undefined']);
+});
+
+test('an overwrite that is overtaken still lists what its first try loosened', async () => {
+  const backup = await save(old);
+  await on(old, changeMember, 'shop', 'b@a.co', undefined);
+  await on(old, updateCredential, id, { claims: { a: 1 } });
+  old.dynamoDb.fault = async ({ input }) => {
+    if (input.Item?.action?.S === 'credential.restored') {
+      old.dynamoDb.fault = undefined;
+      await on(old, updateCredential, id, { claims: { a: 2 } });
+    }
+  };
+  const { revived } = await restoreMerchant(old.proxiedStore, OPERATOR, backup, { overwrite: true });
+  expect(revived).toEqual([{ subject: 'shop', what: 'the member b@a.co (admin)' }]);
+});
+
+test('a merchant that an overwrite brought back from deletion can be lost and restored', async () => {
+  const backup = await save(old);
+  await on(old, setSuspended, 'shop', { suspended: true });
+  await on(old, deleteMerchant, 'shop');
+  expect((await restoreTo(old, backup, { overwrite: true })).notes).toEqual([]);
+  await loseMerchant(old);
+  expect([reasonsOf(await restoreTo(old, backup)), await statusOn(old)]).toEqual(['', 200]);
 });

@@ -62,7 +62,9 @@ export function join(model, file, { shown, noted, unsure, now }) {
   // A member who is removed on the other side loses their sign-in here.
   for (const fact of [...model.values.keys()].filter((each) => kindOf(each) === 'login')) {
     const [merchant, , email] = fact.split('/');
-    if (!shown.has(`${merchant}/role/${email}`)) {
+    const role = `${merchant}/role/${email}`;
+    const wasRemoved = [...file.history].some((each) => each.fact === role && !each.value && !table.history.has(each));
+    if (wasRemoved || !shown.has(role)) {
       model.set(merchant, { [`login/${email}`]: 0 });
     }
   }

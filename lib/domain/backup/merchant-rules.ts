@@ -5,8 +5,7 @@ import { isLive, type Credential } from '../credentials/credential';
 import { numberedNames } from '../credentials/roster';
 import type { Merchant, RosterEntry } from '../merchants/merchant';
 import { MERCHANT_SETTINGS, type MerchantSettings } from '../merchants/settings';
-import { stricter, type Facts } from './facts';
-import { START } from './facts';
+import { START, stricter, wordsOfFact, type Edit, type Facts } from './facts';
 import { MERCHANT_FACTS } from './merchant-facts';
 import { reconcile, type Evidence } from './reconcile';
 
@@ -51,15 +50,30 @@ export function asSaved(standing: Merchant, saved: Merchant): Merchant {
   return MERCHANT_FACTS.withFacts(standing, MERCHANT_FACTS.factsOf({ ...saved, roster: [...saved.roster, ...newer] }));
 }
 
-/** An identity names its user pool. In another pool each member keeps the identity that they have there, if any. */
+/** A change's edits as another user pool must see them: they hold no identity, but a member's removal still ends one. */
+export const editsForOtherPool = (edits: Edit[]): Edit[] =>
+  edits.flatMap((edit) => {
+    const [kind, email] = wordsOfFact(edit.fact);
+    const isRemoval = kind === 'members' && edit.after === undefined;
+    return [...(kind === 'identities' ? [] : [edit]), ...(isRemoval ? [{ fact: `identities ${email}` }] : [])];
+  });
+
+/** An identity names its user pool. So each member keeps the identity that they have here, unless the other side has removed them since. */
 export function withOwnIdentities(
   saved: Merchant,
-  table: Pick<Evidence<Merchant>, 'found' | 'tableSteps'>,
+  { savedSteps, ...table }: Omit<Evidence<Merchant>, 'saved'>,
   now: number,
 ): Merchant {
   // If the item is lost, the table's trail still knows them.
   const blank = { ...saved, members: [], lastChange: START };
-  const { facts } = reconcile(MERCHANT_FACTS, { saved: blank, savedSteps: [], ...table }, now);
-  const identityOf = (email: string): string | undefined => facts[`identities ${email}`] as string | undefined;
-  return { ...saved, members: saved.members.map(({ email, role }) => ({ email, role, identity: identityOf(email) })) };
+  const { facts, seen } = reconcile(MERCHANT_FACTS, { saved: blank, savedSteps: [], ...table }, now);
+  const ended = savedSteps
+    .flatMap(({ id, delta }) => (seen.has(id) ? [] : (delta?.edits ?? [])))
+    .map(({ fact }) => fact);
+  const identityOf = (fact: string): string | undefined =>
+    ended.includes(fact) ? undefined : (facts[fact] as string | undefined);
+  return {
+    ...saved,
+    members: saved.members.map(({ email, role }) => ({ email, role, identity: identityOf(`identities ${email}`) })),
+  };
 }

@@ -63,7 +63,8 @@ export function keysAfter(
     ({ thumbprint }) => !removePublicKeys.includes(thumbprint),
   );
   const keys = new Map([...kept, ...read(addPublicKeys)].map((key) => [key.thumbprint, find(key.thumbprint) ?? key]));
-  if (keys.size > MAX_PUBLIC_KEYS) {
+  // A restore may have joined more keys than that, which must not block another change.
+  if (keys.size > Math.max(MAX_PUBLIC_KEYS, held.length)) {
     throw new Refusal('invalid', `There may be ${MAX_PUBLIC_KEYS} public keys. Remove one first.`, 'public_keys');
   }
   return [...keys.values()];

@@ -90,6 +90,10 @@ function planMerchant(
       wanted = corrected;
     }
   }
+  if (found?.deletedAt !== undefined) {
+    // The records of its deletion are erased, so they must not be taken for lost ones later.
+    reconciled.heads = [saved.lastChange];
+  }
   if (!found && !overwrite) {
     const copies = plan.credentials.flatMap((each) => each.found ?? []);
     correct(
@@ -128,6 +132,8 @@ export function planRestore(sides: Sides, now: number, { overwrite }: Pick<Aim, 
   const plan: Plan = { ...sides, credentials: [], notes: [] };
   const note = (subject: string, reasons: string[]): void =>
     reasons.forEach((why) => plan.notes.push({ subject, why }));
+  // An overwrite follows no rule of joining, and lists what it loosens instead.
+  const reasonsOf = ({ reconciled }: Weighed<unknown>): string[] => (overwrite ? [] : reconciled.notes);
   if (isNewer(table.merchant)) {
     note(targetId, ['It has a newer format, so nothing of it was restored.']);
     return plan;
@@ -147,11 +153,11 @@ export function planRestore(sides: Sides, now: number, { overwrite }: Pick<Aim, 
   }
   for (const clientId of table.credentials.keys()) {
     const planned = planCredential(sides, clientId, aim);
-    note(clientId, typeof planned === 'string' ? [planned] : planned.reconciled.notes);
+    note(clientId, typeof planned === 'string' ? [planned] : reasonsOf(planned));
     plan.credentials.push(...(typeof planned === 'string' ? [] : [planned]));
   }
   plan.merchant = planMerchant(plan, merchant, aim);
-  note(targetId, merchant.reconciled.notes);
+  note(targetId, reasonsOf(merchant));
   if (aim.bringsDeletion) {
     note(targetId, [
       'The backup has it as deleted, so it is suspended and its credentials are revoked. Run merchants delete to erase it.',

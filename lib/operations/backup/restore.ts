@@ -4,6 +4,7 @@ import { gainsOf } from '../../domain/backup/facts';
 import { MERCHANT_FACTS } from '../../domain/backup/merchant-facts';
 import { isLive } from '../../domain/credentials/credential';
 import { Refusal } from '../../primitives/errors';
+import { isSameJson } from '../../primitives/json';
 import { idOf, type MerchantItems } from '../../store/backup/items';
 import { retryIfOvertaken } from '../../store/changes';
 import { eraseOwnedItems } from '../../store/erase';
@@ -37,8 +38,8 @@ function revivedBy({ merchant, credentials, found: standing }: Plan, now: number
   return [...ofMerchant.map((what) => ({ subject: merchant?.wanted.targetId ?? '', what })), ...ofCredentials];
 }
 
-function summarize(plan: Plan): Omit<Restored, 'revived'> {
-  const { backup, merchant, credentials, lacking, notes, found } = plan;
+function summarize(plan: Plan): Omit<Restored, 'notes' | 'revived'> {
+  const { backup, merchant, credentials, lacking, found } = plan;
   const areBothDeleted = backup.merchant.deletedAt !== undefined && found?.deletedAt !== undefined;
   const outcomes = new Map<string, Outcome>(backup.credentials.map((item) => [idOf(item), 'kept']));
   for (const { wanted, outcome } of credentials.filter(
@@ -57,8 +58,13 @@ function summarize(plan: Plan): Omit<Restored, 'revived'> {
   all.forEach(([, outcome]) => counts[outcome]++);
   const keptIds = all.filter(([, outcome]) => outcome === 'kept').map(([id]) => id);
   const invited = merchant?.wanted.members.filter(({ identity }) => !identity).map(({ email }) => email) ?? [];
-  return { counts, keptIds, notes, invited };
+  return { counts, keptIds, invited };
 }
+
+const withNew = <T>(earlier: T[], more: T[]): T[] => [
+  ...earlier,
+  ...more.filter((each) => !earlier.some((other) => isSameJson(each, other))),
+];
 
 /** Joins the backup's merchant with the table's, and undoes nothing that either has ended, unless told to `overwrite`. */
 export function restoreMerchant(
@@ -69,6 +75,8 @@ export function restoreMerchant(
 ): Promise<Restored> {
   const makePlan = async (): Promise<Plan> =>
     planRestore(await readSides(store, backup, source), store.now(), { overwrite });
+  // A try that is overtaken may have written some items, of which the next try has nothing to say.
+  const told: Pick<Restored, 'notes' | 'revived'> = { notes: [], revived: [] };
   return retryIfOvertaken(async () => {
     let plan = await makePlan();
     if (overwrite && (!plan.merchant || backup.merchant.deletedAt !== undefined)) {
@@ -80,9 +88,11 @@ export function restoreMerchant(
       await eraseOwnedItems(store, plan.found);
       plan = await makePlan();
     }
+    told.notes = withNew(told.notes, plan.notes);
+    told.revived = withNew(told.revived, overwrite ? revivedBy(plan, store.now()) : []);
     if (!dryRun) {
       await carryOutRestore(store, actor, plan);
     }
-    return { ...summarize(plan), revived: overwrite ? revivedBy(plan, store.now()) : [] };
+    return { ...summarize(plan), ...told };
   });
 }

@@ -52,16 +52,17 @@ export async function readSides(store: Store, file: MerchantItems, source: Sourc
   const found = decodeIfSound(table.merchant, decodeMerchant);
   const backup = { ...file, revocations: file.revocations.filter(({ ttl }) => Number(ttl) > toSeconds(store.now())) };
   const clientIds = new Set(table.credentials.keys());
-  if (source.isOtherPool) {
-    const own = { found, tableSteps: stepsByItem(table.records, clientIds)() };
-    backup.merchant = encodeMerchant(withOwnIdentities(decodeMerchant(file.merchant), own, store.now()));
-    backup.records = file.records.map(withoutIdentities);
-  }
+  backup.records = source.isOtherPool ? file.records.map(withoutIdentities) : file.records;
   const saved = new Map(
     backup.records.map((record): [unknown, JudgedRecord] => [record.sk, { record, standing: 'landed' }]),
   );
   // The backup's copy of a record stands in for one that is damaged or unconfirmed.
   const judged = table.records.map((each) => (each.standing === 'landed' ? each : (saved.get(each.record.sk) ?? each)));
+  const [savedSteps, tableSteps] = [stepsByItem([...saved.values()], clientIds), stepsByItem(judged, clientIds)];
+  if (source.isOtherPool) {
+    const own = { found, savedSteps: savedSteps(), tableSteps: tableSteps() };
+    backup.merchant = encodeMerchant(withOwnIdentities(decodeMerchant(file.merchant), own, store.now()));
+  }
   const isInPlace = ({ record, standing }: JudgedRecord): boolean =>
     isNewer(record) ||
     (standing === 'landed' && !record.pendingOn && (!record.unapplied || !!saved.get(record.sk)?.record.unapplied));
@@ -80,8 +81,8 @@ export async function readSides(store: Store, file: MerchantItems, source: Sourc
     found,
     foreign: new Set([...table.credentials].filter(([, item]) => isForeign(item)).map(([clientId]) => clientId)),
     landed: [...judged, ...saved.values()].filter(({ standing }) => standing === 'landed').map(({ record }) => record),
-    savedSteps: stepsByItem([...saved.values()], clientIds),
-    tableSteps: stepsByItem(judged, clientIds),
+    savedSteps,
+    tableSteps,
     latestCopy: Math.max(-1, ...own.map((item) => Number(item?.statusVersion) || 0)),
     lacking: { revocations: backup.revocations.filter(isLacking), records: backup.records.filter(isLacking) },
   };

@@ -3,6 +3,7 @@ import { changesRoster } from '../../domain/audit/entry';
 import { CREDENTIAL_FACTS } from '../../domain/backup/credential-facts';
 import { ruleOf, type Delta, type Edit } from '../../domain/backup/facts';
 import { MERCHANT_FACTS, mentionedBy } from '../../domain/backup/merchant-facts';
+import { editsForOtherPool } from '../../domain/backup/merchant-rules';
 import type { Step } from '../../domain/backup/versions';
 import { DamagedData } from '../../primitives/errors';
 import { Fields } from '../../primitives/stored-fields';
@@ -81,6 +82,5 @@ export function stepsByItem(records: JudgedRecord[], clientIds: Set<unknown>): (
 /** The record without what it says of members' identities. */
 export function withoutIdentities(record: Item): Item {
   const { delta } = decodeStep(record);
-  const edits = delta?.edits.filter(({ fact }) => !fact.startsWith('identities '));
-  return delta ? { ...record, ...encodeDelta({ ...delta, edits }) } : record;
+  return delta ? { ...record, ...encodeDelta({ ...delta, edits: editsForOtherPool(delta.edits) }) } : record;
 }
