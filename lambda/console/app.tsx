@@ -8,7 +8,7 @@ import { contentSecurityPolicy } from './branding';
 import { member, notFound, signedIn } from './guards';
 import { linksFor, MERCHANTS, SCRIPT, STYLE } from './links';
 import { ErrorPage } from './pages/messages';
-import { render } from './respond';
+import { pageAboveForm, render } from './respond';
 import { activityRoutes } from './routes/activity';
 import { credentialRoutes } from './routes/credential';
 import { credentialListRoutes } from './routes/credential-list';
@@ -65,7 +65,7 @@ export function createApp(): Hono<ConsoleEnv> {
   app.route(links.members, memberRoutes);
   app.route(links.activity, activityRoutes);
 
-  app.notFound((c) => showError(notFound(), c));
+  app.notFound((c) => pageAboveForm(app, c) ?? showError(notFound(), c));
   app.onError(showError);
   return app;
 }

@@ -2,7 +2,7 @@ import { getCookie, setCookie } from 'hono/cookie';
 import { toSeconds } from '../../lib/primitives/time';
 import type { ConsoleContext } from './site';
 
-type Cookie = 'session' | 'sign_in';
+type Cookie = 'notice' | 'session' | 'sign_in';
 
 /** Only a loopback issuer is plain HTTP, and Safari drops Secure cookies there. */
 const isSecure = (c: ConsoleContext): boolean => c.env.site.issuer.startsWith('https:');

@@ -1,9 +1,11 @@
+import type { Hono } from 'hono';
 import { html } from 'hono/html';
 import type { Child } from 'hono/jsx';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import { Refusal } from '../../lib/primitives/errors';
 import { STATUS_OF } from '../shared/statuses';
-import type { ConsoleContext } from './site';
+import { leaveNotice, type Notice } from './notices';
+import type { ConsoleContext, ConsoleEnv } from './site';
 
 export const render = async (c: ConsoleContext, page: Child, status: ContentfulStatusCode = 200): Promise<Response> =>
   c.html(html`<!doctype html>${page}`, status);
@@ -12,7 +14,7 @@ export const render = async (c: ConsoleContext, page: Child, status: ContentfulS
 export async function submit(
   c: ConsoleContext,
   action: () => Promise<Response>,
-  formAgain: (problem: Refusal) => Child,
+  formAgain: (problem: Refusal) => Child | Promise<Child>,
 ): Promise<Response> {
   try {
     return await action();
@@ -21,26 +23,24 @@ export async function submit(
       throw error;
     }
     c.env.line.outcome = error.kind;
-    return render(c, formAgain(error), STATUS_OF[error.kind]);
+    return render(c, await formAgain(error), STATUS_OF[error.kind]);
   }
 }
 
 export const field = (c: ConsoleContext, name: string): string => c.var.form.get(name) ?? '';
 
-/** A link names a notice and never holds its text, so nobody can put words on our page. */
-export const NOTICES = {
-  renamed: 'The name is saved.',
-  saved: 'The change is saved.',
-  permissions: 'The permissions are saved.',
-  expiry: 'The expiry is saved.',
-  revoked: 'The credentials are revoked.',
-  overlap_ended: 'Only the current secret works now.',
-  secrets_ended: 'No secret works now. These credentials get tokens only by a key or a workload.',
-  emailed: 'The invitation is on its way by email.',
-  invited: 'They are invited. No email was sent, so tell them to sign in here.',
-  role_changed: 'The role is saved.',
-  removed: 'The member is removed.',
-};
+/** The fingerprint of what the form showed, for the operation's `assertAsShown`. */
+export const shownIn = (c: ConsoleContext): string | undefined => c.var.form.get('shown') ?? undefined;
 
-export const done = (c: ConsoleContext, path: string, notice: keyof typeof NOTICES): Response =>
-  c.redirect(`${path}?done=${notice}`, 303);
+/** Leads to `path`, which shows `text` once. */
+export function done(c: ConsoleContext, path: string, text: string, tone: Notice['tone'] = 'success'): Response {
+  leaveNotice(c, path, { text, tone });
+  return c.redirect(path, 303);
+}
+
+/** A refused form leaves its action in the address bar. Opened, that address leads to the page above it. */
+export function pageAboveForm(app: Hono<ConsoleEnv>, c: ConsoleContext): Response | undefined {
+  const [matches] = app.router.match('POST', c.req.path);
+  const isAction = c.req.method === 'GET' && matches.some(([[, route]]) => route.method === 'POST');
+  return isAction ? c.redirect(new URL(c.req.url).pathname.replace(/\/[^/]*$/, '')) : undefined;
+}

@@ -75,11 +75,19 @@ describe('pages', () => {
     });
   });
 
-  test('a link can name a notice, but not write one', async () => {
-    expect((await owner.get(`${shop.home}?done=renamed`)).text).toContain('The name is saved.');
-    for (const done of ['Call us', 'constructor']) {
-      expect((await owner.get(`${shop.home}?done=${done}`)).text).not.toContain('banner success');
-    }
+  test('a notice shows once, on its own page, and no link or other sign-in can raise it', async () => {
+    const page = `${shop.credentials}/${(await world.credential({ targetId: shop.targetId })).clientId}`;
+    const hasNotice = async (who, path) => (await who.get(path)).text.includes('banner success');
+    await owner.post(`${page}/rename`, { name: 'Café' });
+    const admin = await shop.as('admin');
+    admin.cookies.set('tokenwell_notice', owner.cookies.get('tokenwell_notice'));
+    expect([await hasNotice(admin, page), await hasNotice(owner, shop.home)]).toEqual([false, false]);
+    expect([await hasNotice(owner, page), await hasNotice(owner, `${page}?done=revoked`)]).toEqual([true, false]);
+  });
+
+  test("a refused form's address opens the page above it", async () => {
+    expect((await owner.send(`${shop.members}/invite`)).location).toBe(shop.members);
+    expect((await owner.send(`${shop.members}/nothing`)).status).toBe(404);
   });
 
   test.each([

@@ -1,17 +1,24 @@
 import type { FC, PropsWithChildren } from 'hono/jsx';
+import { fingerprintOf } from '../../../lib/domain/shown';
 import type { Refusal } from '../../../lib/primitives/errors';
 import type { ConsoleContext } from '../site';
 
-type FormProps = PropsWithChildren<{
-  c: ConsoleContext;
+export interface FormTarget {
   action: string;
-  class?: string;
   hidden?: Record<string, string>;
-}>;
+  /** The state that the form shows. Its operation refuses if that has changed: see `assertAsShown`. */
+  shown?: unknown;
+}
 
-/** The server does the validating, so that every message is ours and is announced the same way. */
-export const Form: FC<FormProps> = ({ c, action, hidden, children, ...rest }) => (
-  <form method="post" action={action} novalidate {...rest}>
+type FormProps = PropsWithChildren<FormTarget & { c: ConsoleContext; class?: string }>;
+
+/**
+ * The server does the validating, so that every message is ours and is announced the same way.
+ * Autocomplete is off because after Back a browser restores fields by position, which may now be another row's.
+ */
+export const Form: FC<FormProps> = ({ c, action, hidden, shown, children, ...rest }) => (
+  <form method="post" action={action} novalidate autocomplete="off" {...rest}>
+    {shown !== undefined && <input type="hidden" name="shown" value={fingerprintOf(shown)} />}
     {Object.entries({ csrf: c.var.session.csrfToken, ...hidden }).map(([name, value]) => (
       <input type="hidden" name={name} value={value} />
     ))}
@@ -116,7 +123,7 @@ type SelectProps = {
 };
 
 export const Select: FC<SelectProps> = ({ name, options, value, id, label }) => (
-  <select name={name} id={id} aria-label={label}>
+  <select name={name} id={id} aria-label={label} autocomplete="off">
     {options.map(([each, text]) => (
       <option value={each} selected={each === value}>
         {text}

@@ -1,9 +1,9 @@
 import type { FC, PropsWithChildren } from 'hono/jsx';
 import { PATHS } from '../../../lib/deployment/routes';
 import { linksFor, MERCHANTS, SCRIPT, SIGN_OUT, STYLE } from '../links';
-import { NOTICES } from '../respond';
 import type { ConsoleContext, ConsoleEnv } from '../site';
 import { Form } from './forms';
+import { Notices } from './notices';
 
 export type Page<Props = unknown> = FC<{ c: ConsoleContext } & Props>;
 
@@ -73,22 +73,6 @@ const Footer: Page = ({ c }) => {
       {docsUrl && <a href={docsUrl}>Documentation</a>}
       {supportUrl && <a href={supportUrl}>Support</a>}
     </footer>
-  );
-};
-
-const Notices: Page = ({ c }) => {
-  const notice = Object.entries(NOTICES).find(([name]) => name === c.req.query('done'))?.[1];
-  return (
-    <>
-      {c.var.merchant?.suspended && (
-        <p class="banner warning">This merchant is suspended, so none of its credentials gets a token.</p>
-      )}
-      {notice && (
-        <p class="banner success" role="status">
-          {notice}
-        </p>
-      )}
-    </>
   );
 };
 

@@ -19,7 +19,7 @@ function save(c: ConsoleContext, toRequest: (draft: ProofDraft) => SettingsReque
     c,
     async () => {
       await updateCredential(c.env.site.store, member, credential.clientId, toRequest(draft));
-      return done(c, pathOf(c), 'saved');
+      return done(c, pathOf(c), 'The change is saved.');
     },
     (problem) => <ProofsPage c={c} draft={draft} problem={problem} />,
   );

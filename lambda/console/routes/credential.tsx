@@ -33,7 +33,7 @@ export const credentialRoutes = new Hono<ConsoleEnv>()
   .post('/rename', manager, (c) =>
     change(c, async () => {
       await renameCredential(c.env.site.store, c.var.member, c.var.credential, field(c, 'name'));
-      return done(c, ownPath(c), 'renamed');
+      return done(c, ownPath(c), 'The name is saved.');
     }),
   )
 
@@ -42,7 +42,7 @@ export const credentialRoutes = new Hono<ConsoleEnv>()
       // An empty choice is never. A form with no choice at all must not be taken for that.
       const expiresIn = c.var.form.get('expiry') === '' ? null : parseDuration(field(c, 'expiry'), 'The expiry');
       await updateCredential(c.env.site.store, c.var.member, c.var.credential.clientId, { expiresIn });
-      return done(c, ownPath(c), 'expiry');
+      return done(c, ownPath(c), 'The expiry is saved.');
     }),
   )
 
@@ -56,7 +56,7 @@ export const credentialRoutes = new Hono<ConsoleEnv>()
       async () => {
         const permissions = permissionsOf(readAccess(c));
         await updateCredential(c.env.site.store, c.var.member, c.var.credential.clientId, { permissions });
-        return done(c, ownPath(c), 'permissions');
+        return done(c, ownPath(c), 'The permissions are saved.');
       },
       (problem) => <PermissionsPage c={c} access={readAccess(c)} problem={problem} />,
     ),
@@ -88,7 +88,11 @@ export const credentialRoutes = new Hono<ConsoleEnv>()
   .post('/end-overlap', manager, (c) =>
     change(c, async () => {
       await endOverlap(c.env.site.store, c.var.member, c.var.credential.clientId, field(c, 'seen'));
-      return done(c, ownPath(c), takesAssertions(c.var.credential) ? 'secrets_ended' : 'overlap_ended');
+      return done(
+        c,
+        ownPath(c),
+        takesAssertions(c.var.credential) ? 'No secret works now.' : 'Only the current secret works now.',
+      );
     }),
   )
 
@@ -97,6 +101,6 @@ export const credentialRoutes = new Hono<ConsoleEnv>()
   .post('/revoke', manager, (c) =>
     change(c, async () => {
       await revokeCredential(c.env.site.store, c.var.member, c.var.credential.clientId);
-      return done(c, ownPath(c), 'revoked');
+      return done(c, ownPath(c), 'The credentials are revoked.');
     }),
   );

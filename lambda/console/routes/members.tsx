@@ -21,7 +21,7 @@ function change(c: ConsoleContext, readRole: () => Role | undefined): Promise<Re
       if (!role && field(c, 'email') === member.email) {
         return c.redirect(PATHS.console, 303);
       }
-      return done(c, linksFor(merchant).members, role ? 'role_changed' : 'removed');
+      return done(c, linksFor(merchant).members, role ? 'The role is saved.' : 'The member is removed.');
     },
     (problem) => <MembersPage c={c} problem={problem} />,
   );
@@ -38,7 +38,13 @@ export const memberRoutes = new Hono<ConsoleEnv>()
       c,
       async () => {
         const { email } = await inviteMember(store, member, merchant.targetId, typed.email, cleanRole(typed.role));
-        return done(c, linksFor(merchant).members, (await sendInvitation(userPool, email)) ? 'emailed' : 'invited');
+        return done(
+          c,
+          linksFor(merchant).members,
+          (await sendInvitation(userPool, email))
+            ? 'The invitation is on its way by email.'
+            : 'They are invited. No email was sent, so tell them to sign in here.',
+        );
       },
       (problem) => <MembersPage c={c} problem={problem} typed={typed} />,
     );
