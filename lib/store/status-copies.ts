@@ -16,6 +16,7 @@ const USES_NOTHING_NEWER = {
   ].join(' AND '),
   values: { ':first': FIRST_FORMAT, ':management': MANAGEMENT },
 };
+const HAS_NO_CLAIMS = { expression: 'attribute_not_exists(merchantClaims)' };
 const FITS_SECOND_FORMAT = { expression: 'v <= :second', values: { ':second': SECOND_FORMAT } };
 
 /** It does nothing if a later copy is there already. */
@@ -30,6 +31,10 @@ export async function copyStatusTo(store: Store, clientId: string, merchant: Mer
   const copyAs = (v: number, fits: Condition): Promise<boolean> =>
     updateItem(store, key, { ...copy, v }, allOf(isOlder, fits));
 
+  // Of all that is copied, only claims have a say in the format. Most merchants have none and never had.
+  if (!hasClaims(claims) && (await updateItem(store, key, copy, allOf(isOlder, HAS_NO_CLAIMS)))) {
+    return;
+  }
   // Each format is tried in turn, since a write cannot work out which one the item needs.
   if (!hasClaims(claims) && (await copyAs(FIRST_FORMAT, USES_NOTHING_NEWER))) {
     return;

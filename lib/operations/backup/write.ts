@@ -88,7 +88,7 @@ export async function carryOutRestore(store: Store, actor: Actor, plan: Plan): P
       AT_ONCE,
       (each) => writeCredential(store, actor, each),
     );
-    await addMissingPointers(store, pointers);
+    await addMissingPointers(store, pointers, recordsToCopy(plan));
   }
   const standing = merchant ? await findEvenIfDeleted(store, idOf(backup.merchant)) : plan.found;
   if (standing && standing.deletedAt === undefined) {

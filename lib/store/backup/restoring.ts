@@ -10,7 +10,7 @@ import { pointersTo, trailPointer, type Pointer } from '../index/pointers';
 import { ALL_MERCHANTS, FIRST_FORMAT, invitationsOf, membershipsOf } from '../item-keys';
 import { decodeMerchant } from '../merchant-item';
 import { getItems, type Item, type Store } from '../table';
-import { keyOf, type MerchantItems } from './items';
+import { idOf, keyOf, type MerchantItems } from './items';
 import { secretPointersIn } from './records';
 import { putItems, replaceItem } from './table-access';
 
@@ -50,16 +50,11 @@ export function pointersOf(
   return [...unique.values()].filter(({ ttl = Infinity }) => ttl > toSeconds(now));
 }
 
-/** A pointer that is there may hold the last notice of an expiry, so it is left alone. */
-export async function addMissingPointers(store: Store, pointers: Pointer[]): Promise<void> {
-  const present = new Set(
-    (
-      await getItems(
-        store,
-        pointers.map(({ pk, sk }) => ({ pk, sk })),
-      )
-    ).map(keyOf),
-  );
+/** A pointer that is there may hold a notice or a report, so it is left alone. A record's pointer holds nothing. */
+export async function addMissingPointers(store: Store, pointers: Pointer[], newRecords: Item[]): Promise<void> {
+  const needNoRead = new Set(newRecords.map((record) => keyOf(trailPointer(idOf(record), String(record.sk)))));
+  const keys = pointers.filter((pointer) => !needNoRead.has(keyOf(pointer))).map(({ pk, sk }) => ({ pk, sk }));
+  const present = new Set((await getItems(store, keys)).map(keyOf));
   const missing = pointers.filter((pointer) => !present.has(keyOf(pointer)));
   await putItems(
     store,
