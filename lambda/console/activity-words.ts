@@ -68,6 +68,10 @@ function inWords(value: unknown, field: string): string {
   return ['null', '{}'].includes(json) ? (FIELDS[field]?.[1] ?? 'none') : json;
 }
 
+/** A record of a change of role has only the new role as its detail. */
+export const detailOf = ({ action, detail, before }: AuditEntry): string | undefined =>
+  action === 'member.role_changed' && typeof before?.role === 'string' ? `${before.role} → ${detail}` : detail;
+
 export const changesOf = (entry: AuditEntry): string[] =>
   describeEntry(entry, { label: (field) => FIELDS[field]?.[0] ?? field, value: inWords });
 

@@ -1,4 +1,5 @@
 import type { Credential } from '../../lib/domain/credentials/credential';
+import { blankIn } from '../../lib/domain/proofs/known-platforms';
 import type { Federation } from '../../lib/domain/proofs/workload-rule';
 import { redact, REDACTED } from '../../lib/domain/credentials/redaction';
 import { Refusal } from '../../lib/primitives/errors';
@@ -44,6 +45,10 @@ export function federationOf({ issuer, subject, claims }: ProofDraft): Federatio
     const message =
       'Part of that looks like a secret or a key, so nothing was saved. If it is neither, ask the platform to set it.';
     throw new Refusal('invalid', message, `federation.${hidden}`);
+  }
+  const blank = blankIn(subject);
+  if (blank) {
+    throw new Refusal('invalid', `The subject still has the blank ${blank}. Fill it in.`, 'federation.subject');
   }
   const pairs = claims
     .split(/[\r\n]+/)

@@ -1,4 +1,5 @@
 import { assertAllowed, isMember, type Actor } from '../domain/audit/actors';
+import { redact } from '../domain/credentials/redaction';
 import {
   assertOwnerRemains,
   canManageMembers,
@@ -111,7 +112,7 @@ export function changeMember(
       await copyStatus(store, merchant);
     }
     if (!member) {
-      throw new Refusal('not_found', `${email.slice(0, MAX_EMAIL_LENGTH)} is not a member.`, 'email');
+      throw new Refusal('not_found', `${redact(email).slice(0, MAX_EMAIL_LENGTH)} is not a member.`, 'email');
     }
     if (member.role === role) {
       return;

@@ -14,12 +14,31 @@ import { outcomeOf } from '../support/tools';
 const a = (count) => 'a'.repeat(count);
 
 describe.each([
-  [cleanName, 'name', [a(100), '😀'.repeat(100)], [a(101), '', ' \u200b', '\u0301', '\0a', 'a\u202e']],
+  [
+    cleanName,
+    'name',
+    [a(100), '😀'.repeat(100)],
+    [a(101), '', ' \u200b', '\u0301', '\0a', 'a\u202e', `Sync tws_${a(49)}`, `acme_${a(49)}`],
+  ],
   [
     cleanEmail,
     'email',
-    [`${a(123)}@b.co`, 'é@ü-1.co.uk'],
-    [`${a(124)}@b.co`, 'a@b', 'a b@c.co', 'a@b.co,', '<a@b.co', 'a@b..co', '@b.co'],
+    [`${a(123)}@b.co`, 'é@ü-1.co.uk', 'a.b+c@xn--a.co'],
+    [
+      `${a(124)}@b.co`,
+      'a@b',
+      'a b@c.co',
+      'a@b.co,',
+      '<a@b.co',
+      'a@b..co',
+      '@b.co',
+      'a..b@x.co',
+      '.a@x.co',
+      'a.@x.co',
+      'a@-x.co',
+      'a@x-.co',
+      'a@b.co@c.co',
+    ],
   ],
   [cleanTargetId, 'target_id', ['a', a(64), '0_.|:@-'], ['', a(65), '_a', 'a b', 'a/']],
   [cleanRole, 'role', ['owner', 'admin', 'viewer'], ['', 'owners']],

@@ -50,22 +50,37 @@ function enableCopyButtons(): void {
   }
 }
 
-/** A second click would cancel the first response, which is the only one that holds the secret. */
-function ignoreSecondClicks(): void {
-  for (const form of all('form[method=post]')) {
-    let sentAt = -Infinity;
-    form.addEventListener('submit', (event) => {
-      // Past API Gateway's 30 seconds the first request is over, so the form may be sent again.
-      if (event.timeStamp - sentAt < 30_000) {
-        event.preventDefault();
-      } else {
-        sentAt = event.timeStamp;
-      }
-    });
-    addEventListener('pageshow', () => {
-      sentAt = -Infinity;
-    });
-  }
+const DOUBLE_CLICK = 1000;
+/** Past API Gateway's limit the first request is over. */
+const LONGEST_REQUEST = 30_000;
+
+/**
+ * A second click would cancel the first response, which is the only one that holds the secret. Not every browser
+ * tells a page about Stop, so a later click gets a note, and the click after the note sends the form again.
+ */
+function holdSecondClicks(form: HTMLElement): void {
+  const note = Object.assign(document.createElement('p'), { className: 'hint', role: 'alert' });
+  note.textContent = 'This is already on its way. If you stopped it, press again.';
+  let [sentAt, pressedAt] = [-Infinity, -Infinity];
+  const forget = (): void => {
+    sentAt = pressedAt = -Infinity;
+    note.remove();
+  };
+  form.addEventListener('submit', (event) => {
+    const isDoubleClick = event.timeStamp - pressedAt < DOUBLE_CLICK;
+    pressedAt = event.timeStamp;
+    if (isDoubleClick) {
+      event.preventDefault();
+    } else if (event.timeStamp - sentAt < LONGEST_REQUEST && !note.isConnected) {
+      event.preventDefault();
+      form.append(note);
+    } else {
+      sentAt = event.timeStamp;
+      note.remove();
+    }
+  });
+  addEventListener('pageshow', forget);
+  (window as { navigation?: EventTarget }).navigation?.addEventListener('navigateerror', forget);
 }
 
 function helpWithSubjects(): void {
@@ -105,4 +120,4 @@ showLocalTimes();
 helpWithSubjects();
 linkAccessToPermissions();
 enableCopyButtons();
-ignoreSecondClicks();
+all('form[method=post]').forEach(holdSecondClicks);

@@ -1,12 +1,13 @@
 import type { FC } from 'hono/jsx';
 import type { AuditEntry } from '../../../lib/domain/audit/entry';
+import { REDACTED } from '../../../lib/domain/credentials/redaction';
 import type { Refusal } from '../../../lib/primitives/errors';
-import { ACTIONS, changesOf } from '../activity-words';
+import { ACTIONS, changesOf, detailOf } from '../activity-words';
 import { linksFor } from '../links';
 import { MAX_SEARCH_LENGTH } from '../search';
 import { Problem, Select } from './forms';
 import { Layout, type Page } from './layout';
-import { Actor, Empty, Table, Time } from './parts';
+import { Actor, Empty, Table, Time, WholeSecret } from './parts';
 
 /** As it was typed. Empty means any. */
 export type ActivityFilter = Record<'q' | 'action' | 'since' | 'until', string>;
@@ -36,6 +37,7 @@ const Filter: FC<{ path: string; filter: ActivityFilter }> = ({ path, filter }) 
     <DateField name="since" label="From (UTC)" value={filter.since} />
     <DateField name="until" label="To (UTC)" value={filter.until} />
     <button>Filter</button>
+    <button formaction={`${path}/csv`}>Download CSV</button>
   </form>
 );
 
@@ -54,7 +56,7 @@ const Entries: Page<{ entries: AuditEntry[] }> = ({ c, entries }) => (
       </>,
       <span class="whole">{ACTIONS[entry.action]}</span>,
       <>
-        <bdi>{entry.detail}</bdi>
+        <bdi>{detailOf(entry)}</bdi>
         {changesOf(entry).map((line) => (
           <span class="below">{line}</span>
         ))}
@@ -66,36 +68,40 @@ const Entries: Page<{ entries: AuditEntry[] }> = ({ c, entries }) => (
 
 type Props = { entries: AuditEntry[]; next?: string; isFirst: boolean; filter: ActivityFilter; problem?: Refusal };
 
+const NoEntries: FC<Pick<Props, 'filter' | 'isFirst' | 'next'>> = ({ filter, isFirst, next }) => {
+  if (filter.q.includes(REDACTED)) {
+    return <WholeSecret />;
+  }
+  if (next) {
+    return <Empty title="No match so far">Only part of the record has been searched. Choose Older to search on.</Empty>;
+  }
+  const isWholeSearch = isFirst && Object.values(filter).some(Boolean);
+  return (
+    <Empty title={isWholeSearch ? 'Nothing matches' : 'Nothing older'}>You have reached the start of the record.</Empty>
+  );
+};
+
 export const ActivityPage: Page<Props> = ({ c, entries, next, isFirst, filter, problem }) => {
   const path = linksFor(c.var.merchant).activity;
   const chosen = Object.entries(filter).filter(([, value]) => value);
-  const filtered = (to: string, ...more: string[][]): string =>
-    `${to}?${new URLSearchParams([...chosen, ...more]).toString()}`.replace(/\?$/, '');
+  const filtered = (...more: string[][]): string =>
+    `${path}?${new URLSearchParams([...chosen, ...more]).toString()}`.replace(/\?$/, '');
   return (
     <Layout c={c} title="Activity" section="activity">
-      <div class="heading">
-        <h1>Activity</h1>
-        <a class="button" href={filtered(`${path}/csv`)}>
-          Download CSV
-        </a>
-      </div>
+      <h1>Activity</h1>
       <p class="lead">Every change to credentials and members, the newest first.</p>
       <Problem problem={problem} />
       <Filter path={path} filter={filter} />
       {entries.length > 0 && <Entries c={c} entries={entries} />}
-      {entries.length === 0 && !problem && (
-        <Empty title={chosen.length > 0 ? 'Nothing matches' : 'Nothing older'}>
-          {next ? 'There are older entries to look through.' : 'You have reached the start of the record.'}
-        </Empty>
-      )}
+      {entries.length === 0 && !problem && <NoEntries filter={filter} isFirst={isFirst} next={next} />}
       <div class="actions">
         {!isFirst && (
-          <a class="button" href={filtered(path)}>
+          <a class="button" href={filtered()}>
             Newest
           </a>
         )}
         {next && (
-          <a class="button" href={filtered(path, ['before', next])}>
+          <a class="button" href={filtered(['before', next])}>
             Older
           </a>
         )}

@@ -6,8 +6,9 @@ import { canManageCredentials } from '../../../lib/domain/merchants/members';
 import type { ListedCredential } from '../../../lib/domain/credentials/roster';
 import { linksFor } from '../links';
 import { MAX_SEARCH_LENGTH } from '../search';
+import type { ConsoleContext } from '../site';
 import { Layout, type Page } from './layout';
-import { Actor, Empty, Permissions, Status, Table, Time } from './parts';
+import { Actor, Empty, Permissions, Status, Table, Time, WholeSecret } from './parts';
 
 const MAX_SHOWN = 3;
 
@@ -30,9 +31,12 @@ export const ExpiryWarnings: Page<{ credentials: ListedCredential[] }> = ({ c, c
       <ul>
         {expiring
           .toSorted((a, b) => endOf(a) - endOf(b))
-          .map(({ name, expiresAt }) => (
+          .map(({ clientId, name, expiresAt }) => (
             <li>
-              <bdi>{name}</bdi>: <Time at={expiresAt} />
+              <a href={linksFor(c.var.merchant).credential(clientId)}>
+                <bdi>{name}</bdi>
+              </a>
+              : <Time at={expiresAt} />
             </li>
           ))}
       </ul>
@@ -107,28 +111,32 @@ const Search: Page<{ search: string }> = ({ c, search }) => (
   </form>
 );
 
-/** `credentials` are those that the search found. */
 const NoMatch: FC<{ search: string }> = ({ search }) =>
-  search.includes(REDACTED) ? (
-    <Empty title="That looks like a whole secret">It was not searched for. Type only its last four characters.</Empty>
-  ) : (
-    <Empty title="Nothing matches">Try a shorter search.</Empty>
-  );
+  search.includes(REDACTED) ? <WholeSecret /> : <Empty title="Nothing matches">Try a shorter search.</Empty>;
 
+/** Why this person is not offered Generate, if they are not. */
+export function whyNoGenerate({ var: { merchant, member } }: ConsoleContext): string | undefined {
+  if (merchant.suspended) {
+    return 'None can be generated while the merchant is suspended.';
+  }
+  return canManageCredentials(member.role) ? undefined : 'An owner or admin can generate them.';
+}
+
+/** `credentials` are those that the search found. */
 export const CredentialListPage: Page<{ credentials: ListedCredential[]; search: string }> = ({
   c,
   credentials,
   search,
 }) => {
-  const canManage = canManageCredentials(c.var.member.role);
+  const whyNot = whyNoGenerate(c);
   const live = credentials.filter((credential) => isLive(credential, c.env.site.store.now()));
   const ended = credentials.filter((credential) => !live.includes(credential));
-  const advice = canManage ? 'Generate some to start calling the API.' : 'An owner or admin can generate them.';
+  const advice = whyNot ?? 'Generate some to start calling the API.';
   return (
     <Layout c={c} title="API Credentials" section="credentials">
       <div class="heading">
         <h1>API Credentials</h1>
-        {canManage && (
+        {!whyNot && (
           <a class="button primary" href={linksFor(c.var.merchant).generate}>
             Generate credentials
           </a>

@@ -1,10 +1,9 @@
 import type { FC, PropsWithChildren } from 'hono/jsx';
 import { curlCommand, whoamiCommand } from '../../../lib/deployment/curl-command';
 import { isLive } from '../../../lib/domain/credentials/credential';
-import { canManageCredentials } from '../../../lib/domain/merchants/members';
 import type { ListedCredential } from '../../../lib/domain/credentials/roster';
 import { linksFor } from '../links';
-import { ExpiryWarnings } from './credential-list';
+import { ExpiryWarnings, whyNoGenerate } from './credential-list';
 import { Layout, type Page } from './layout';
 import { capitalize, Copyable, Facts } from './parts';
 
@@ -22,6 +21,7 @@ const Step: FC<PropsWithChildren<{ title: string; isDone?: boolean }>> = ({ titl
 export const HomePage: Page<{ credentials: ListedCredential[] }> = ({ c, credentials }) => {
   const { merchant, member } = c.var;
   const { issuer, tokenUrl, settings, store } = c.env.site;
+  const whyNot = whyNoGenerate(c);
   const live = credentials.filter((credential) => isLive(credential, store.now()));
   return (
     <Layout c={c} title={merchant.name}>
@@ -33,12 +33,12 @@ export const HomePage: Page<{ credentials: ListedCredential[] }> = ({ c, credent
       <ol class="steps">
         <Step title="1. Get credentials" isDone={live.length > 0}>
           <p class="muted">They come as a file with a client ID and a secret.</p>
-          {canManageCredentials(member.role) ? (
+          {whyNot === undefined ? (
             <a class={live.length > 0 ? 'button' : 'button primary'} href={linksFor(merchant).generate}>
               {live.length > 0 ? 'Make another' : 'Make your first'}
             </a>
           ) : (
-            <p class="muted">An owner or admin can generate them.</p>
+            <p class="muted">{whyNot}</p>
           )}
         </Step>
         <Step title="2. Exchange them for a token" isDone={live.some(({ tokenCount }) => tokenCount > 0)}>

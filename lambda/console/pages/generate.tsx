@@ -1,3 +1,4 @@
+import type { FC } from 'hono/jsx';
 import type { Refusal } from '../../../lib/primitives/errors';
 import { linksFor } from '../links';
 import type { ProofDraft } from '../proof-form';
@@ -24,6 +25,18 @@ export const EXPIRIES: [string, string][] = [
   ['365d', 'In 1 year'],
 ];
 
+const KeyChoice: FC = () => (
+  <>
+    <p class="banner warning">
+      A key is never shown back. Paste the public key again, or untick the box to get a secret.
+    </p>
+    <label class="choice">
+      <input type="checkbox" name="hadKey" value="yes" checked />
+      <span>Use a public key</span>
+    </label>
+  </>
+);
+
 export const GeneratePage: Page<{ draft: Draft; problem?: Refusal }> = ({ c, draft, problem }) => {
   const links = linksFor(c.var.merchant);
   return (
@@ -46,8 +59,7 @@ export const GeneratePage: Page<{ draft: Draft; problem?: Refusal }> = ({ c, dra
         <details open={draft.hadKey || Boolean(draft.addresses + draft.issuer + draft.subject + draft.claims)}>
           <summary class="plain">Use {alternativesIn(c)} in place of a secret, or limit addresses</summary>
           <div class="stack">
-            {draft.hadKey && <input type="hidden" name="hadKey" value="yes" />}
-            {draft.hadKey && <p class="banner warning">A key is never shown back. Paste the public key again.</p>}
+            {draft.hadKey && <KeyChoice />}
             <PublicKeyField problem={problem} />
             {c.env.site.settings.trustedIssuers.length > 0 && <WorkloadFields c={c} draft={draft} problem={problem} />}
             <AddressField draft={draft} problem={problem} />

@@ -5,14 +5,18 @@ import { linksFor } from '../links';
 import { hasMembers, Layout, type Page } from './layout';
 import { capitalize, Empty } from './parts';
 
-const Choices: FC<{ choices: { href: string; title: string; text: string }[] }> = ({ choices }) => (
+type Choice = { href: string; title: string; text: string; warning?: string };
+
+const Choices: FC<{ choices: Choice[] }> = ({ choices }) => (
   <ul class="choices">
-    {choices.map(({ href, title, text }) => (
+    {choices.map(({ href, title, text, warning }) => (
       <li class="card">
         <a href={href}>
           <bdi>{title}</bdi>
         </a>
-        <p class="muted">{text}</p>
+        <p class="muted">
+          {text} {warning && <span class="badge warning">{warning}</span>}
+        </p>
       </li>
     ))}
   </ul>
@@ -29,6 +33,7 @@ export const MerchantsPage: Page<{ merchants: Merchant[] }> = ({ c, merchants })
             href: linksFor(merchant).home,
             title: merchant.name,
             text: `${capitalize(memberOf(merchant, c.var.session)?.role ?? '')} · ${merchant.targetId}`,
+            warning: merchant.suspended ? 'Suspended' : undefined,
           }))}
         />
       ) : (

@@ -1,5 +1,8 @@
 import type { Child, FC, PropsWithChildren } from 'hono/jsx';
 import { statusOf, type Credential } from '../../../lib/domain/credentials/credential';
+import { expiresWithin, EXPIRY_WARNING } from '../../../lib/domain/credentials/diagnostics';
+import { obstacleOf, type Obstacle } from '../../../lib/domain/credentials/obstacles';
+import { namesOf } from '../../../lib/domain/credentials/permissions';
 import { toIso } from '../../../lib/primitives/time';
 import { actorName } from '../activity-words';
 import type { ConsoleContext } from '../site';
@@ -17,8 +20,19 @@ export const Time: FC<{ at?: number }> = ({ at }) =>
     </time>
   );
 
+const OBSTACLES: Record<Obstacle, string> = { no_proof: 'No secret or key', no_permission: 'No permission' };
+
+/** Green only for credentials that can get a token and are not about to expire. */
 export const Status: FC<{ c: ConsoleContext; credential: Credential }> = ({ c, credential }) => {
-  const status = statusOf(credential, c.env.site.store.now());
+  const { store, settings } = c.env.site;
+  const status = statusOf(credential, store.now());
+  const obstacle = obstacleOf(credential, namesOf(settings.permissions), store.now());
+  if (status === 'active' && obstacle) {
+    return <span class="badge danger">{OBSTACLES[obstacle]}</span>;
+  }
+  if (status === 'active' && expiresWithin(EXPIRY_WARNING, credential, store.now())) {
+    return <span class="badge warning">Expires soon</span>;
+  }
   return <span class={`badge ${status}`}>{capitalize(status)}</span>;
 };
 
@@ -84,4 +98,8 @@ export const Empty: FC<PropsWithChildren<{ title: string }>> = ({ title, childre
     <h2>{title}</h2>
     <p class="muted">{children}</p>
   </div>
+);
+
+export const WholeSecret: FC = () => (
+  <Empty title="That looks like a whole secret">It was not searched for. Type only its last four characters.</Empty>
 );

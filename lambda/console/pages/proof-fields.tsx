@@ -1,7 +1,7 @@
 import type { FC } from 'hono/jsx';
 import type { Credential } from '../../../lib/domain/credentials/credential';
 import { warningsOf } from '../../../lib/domain/credentials/diagnostics';
-import { WORKLOAD_PLATFORMS, type WorkloadPlatform } from '../../../lib/domain/proofs/known-platforms';
+import { partsOf, WORKLOAD_PLATFORMS, type WorkloadPlatform } from '../../../lib/domain/proofs/known-platforms';
 import type { Refusal } from '../../../lib/primitives/errors';
 import type { ProofDraft } from '../proof-form';
 import type { ConsoleContext } from '../site';
@@ -35,18 +35,15 @@ export const AddressField: FC<Props> = ({ draft, problem }) => (
 );
 
 /** The script reveals the boxes, and fills the subject from them. */
-const SubjectHelper: FC<{ platform: WorkloadPlatform; issuer?: string }> = ({
-  platform: { name, subject, hint },
-  issuer,
-}) => (
-  <details data-subject={subject} data-issuer={issuer}>
-    <summary class="plain">Write it for {name}</summary>
+const SubjectHelper: FC<{ platform: WorkloadPlatform; issuer?: string }> = ({ platform, issuer }) => (
+  <details data-subject={platform.subject} data-issuer={issuer}>
+    <summary class="plain">Write it for {platform.name}</summary>
     <div class="stack">
       <p class="hint">
-        <code>{subject}</code> {hint}
+        <code>{platform.subject}</code> {platform.hint}
       </p>
       <div class="inline" hidden>
-        {[...subject.matchAll(/\{(.+?)\}/g)].map(([, part]) => (
+        {partsOf(platform).map((part) => (
           <label class="field">
             {part}
             <input type="text" data-part={part} autocomplete="off" />

@@ -6,11 +6,11 @@ import { Refusal } from '../../../lib/primitives/errors';
 import { toIso } from '../../../lib/primitives/time';
 import { isAuditId, readAudit } from '../../../lib/store/audit';
 import { keysIn } from '../../../lib/store/index/pointers';
-import { ACTIONS, actorName, changesOf } from '../activity-words';
+import { ACTIONS, actorName, changesOf, detailOf } from '../activity-words';
 import { notFound } from '../guards';
 import { ActivityPage, type ActivityFilter } from '../pages/activity';
 import { render, submit } from '../respond';
-import { isFound, readSearch } from '../search';
+import { isFound, readSearch, withoutSecrets } from '../search';
 import type { ConsoleContext, ConsoleEnv } from '../site';
 
 const PAGE = { limit: 25, examineAtMost: 2000 };
@@ -37,7 +37,7 @@ const cellsOf = (c: ConsoleContext, entry: AuditEntry): string[] => [
   (entry.via ? undefined : entry.onBehalfOf) ?? '',
   ACTIONS[entry.action],
   entry.subject,
-  [entry.detail, ...changesOf(entry)].filter(Boolean).join('. '),
+  [detailOf(entry), ...changesOf(entry)].filter(Boolean).join('. '),
 ];
 
 function read(c: ConsoleContext, size: typeof PAGE, before?: string): ReturnType<typeof readAudit> {
@@ -55,7 +55,7 @@ function read(c: ConsoleContext, size: typeof PAGE, before?: string): ReturnType
 }
 
 export const activityRoutes = new Hono<ConsoleEnv>()
-  .get('/', (c) => {
+  .get('/', withoutSecrets, (c) => {
     const [before, filter] = [c.req.query('before'), filterOf(c)];
     return submit(
       c,
@@ -67,7 +67,7 @@ export const activityRoutes = new Hono<ConsoleEnv>()
     );
   })
 
-  .get('/csv', async (c) => {
+  .get('/csv', withoutSecrets, async (c) => {
     const { entries, next } = await read(c, CSV);
     const text = [CSV_COLUMNS, ...entries.map((entry) => cellsOf(c, entry))]
       .map((cells) => `${csvLine(cells)}\r\n`)

@@ -2,7 +2,8 @@ import { Hono } from 'hono';
 import { randomText } from '../../../lib/domain/credentials/identifiers';
 import { canManageCredentials } from '../../../lib/domain/merchants/members';
 import { cleanName } from '../../../lib/domain/merchants/names';
-import { AlreadyIssued } from '../../../lib/domain/credentials/roster';
+import { holdsSecret } from '../../../lib/domain/credentials/redaction';
+import { AlreadyIssued, assertTakesCredentials } from '../../../lib/domain/credentials/roster';
 import { createCredential, type CredentialRequest } from '../../../lib/operations/credentials/create';
 import { listCredentials } from '../../../lib/operations/credentials/find';
 import { Refusal } from '../../../lib/primitives/errors';
@@ -15,19 +16,27 @@ import { permissionsOf, readAccess } from '../pages/permission-picker';
 import { SecretPage } from '../pages/secret';
 import { addressesOf, federationOf, readProofDraft, toProofDraft } from '../proof-form';
 import { field, render, submit } from '../respond';
-import { isFound, readSearch } from '../search';
+import { isFound, readSearch, withoutSecrets } from '../search';
 import type { ConsoleContext, ConsoleEnv } from '../site';
 
 const FORM_ID_LENGTH = 12;
 
 const readDraft = (c: ConsoleContext): Draft => ({
   formId: field(c, 'formId'),
-  name: field(c, 'name'),
+  name: holdsSecret(field(c, 'name')) ? '' : field(c, 'name'),
   ...readAccess(c),
   ...readProofDraft(c),
   hadKey: Boolean(field(c, 'public_keys').trim() || field(c, 'hadKey')),
   expiry: field(c, 'expiry'),
 });
+
+function pastedKey(c: ConsoleContext): string {
+  const key = field(c, 'public_keys');
+  if (!key.trim()) {
+    throw new Refusal('invalid', 'Paste the public key again, or untick “Use a public key”.', 'public_keys');
+  }
+  return key;
+}
 
 function toRequest(c: ConsoleContext, draft: Draft): CredentialRequest {
   if (draft.formId.length !== FORM_ID_LENGTH) {
@@ -35,21 +44,21 @@ function toRequest(c: ConsoleContext, draft: Draft): CredentialRequest {
   }
   return {
     targetId: c.var.merchant.targetId,
-    name: cleanName(draft.name),
+    name: cleanName(field(c, 'name')),
     permissions: permissionsOf(draft),
     expiresIn: draft.expiry ? parseDuration(draft.expiry, 'The expiry') : undefined,
     formId: draft.formId,
-    publicKeys: draft.hadKey ? [field(c, 'public_keys')] : undefined,
+    publicKeys: draft.hadKey ? [pastedKey(c)] : undefined,
     federation: federationOf(draft),
     allowedIps: addressesOf(draft),
   };
 }
 
 export const credentialListRoutes = new Hono<ConsoleEnv>()
-  .get('/', async (c) => {
+  .get('/', withoutSecrets, async (c) => {
     const search = readSearch(c, 'q');
     // A secret may be typed as its page shows it, with its prefix before the dots.
-    const wanted = search.replace(/^\w+_(…|\.{3})/, '…');
+    const wanted = search.replace(/\w+_(…|\.{3})/g, '…');
     const found = (await listCredentials(c.env.site.store, c.var.merchant)).filter(({ name, clientId, secrets }) =>
       isFound(wanted, [name, clientId, ...secrets.map(({ lastFour }) => `…${lastFour}`)]),
     );
@@ -57,6 +66,7 @@ export const credentialListRoutes = new Hono<ConsoleEnv>()
   })
 
   .get('/new', allowedTo(canManageCredentials), (c) => {
+    assertTakesCredentials(c.var.merchant);
     const draft = {
       formId: randomText(FORM_ID_LENGTH),
       name: '',

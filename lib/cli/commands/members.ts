@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { cleanRole, type Role } from '../../domain/merchants/members';
-import { cleanEmail, cleanTargetId } from '../../domain/merchants/names';
+import { cleanEmail, cleanTargetId, foldEmail } from '../../domain/merchants/names';
 import { memberJson } from '../../domain/views/to-json';
 import { changeMember, inviteMember } from '../../operations/members';
 import { getMerchant } from '../../store/merchant-item';
@@ -58,7 +58,7 @@ export function addMemberCommands(program: Command): void {
     .requiredOption('--role <role>', 'owner, admin or viewer')
     .action(
       operatorAction<{ target: string; role: string }>(async ({ store, actor, argument, options }) => {
-        const member = { email: cleanEmail(argument), role: cleanRole(options.role) };
+        const member = { email: foldEmail(argument), role: cleanRole(options.role) };
         await changeMember(store, actor, cleanTargetId(options.target), member.email, member.role);
         print(options, member, [`The role of ${member.email} is ${member.role}.`]);
       }),
@@ -66,7 +66,7 @@ export function addMemberCommands(program: Command): void {
 
   forMerchant('remove <email>', 'remove a member, even the last owner').action(
     operatorAction<{ target: string }>(async ({ store, actor, argument, options }) => {
-      const email = cleanEmail(argument);
+      const email = foldEmail(argument);
       await changeMember(store, actor, cleanTargetId(options.target), email, undefined);
       print(options, { email }, [`Removed ${email}.`]);
     }),

@@ -45,6 +45,8 @@ export function redactWith(text: string, secrets: string[]): string {
 
 export const redact = (text: string): string => redactWith(text, []);
 
+export const holdsSecret = (text: string): boolean => redact(text) !== text;
+
 /** One line about an unexpected error that is safe to log. */
 export function describeError(error: unknown): string {
   const { name = '', message, error: oauthError } = (error ?? {}) as Partial<Error> & { error?: unknown };

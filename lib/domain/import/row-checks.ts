@@ -5,6 +5,7 @@ import { blankCredential } from '../credentials/settings';
 import { checkedRanges, MAX_TOKEN_LIFETIME_SECONDS, MIN_TOKEN_LIFETIME_SECONDS } from '../credentials/setting-checks';
 import { isOwnSecret } from '../credentials/identifiers';
 import { isNull } from './empty-values';
+import { redact } from '../credentials/redaction';
 import { isTypeName, nonSecretKind } from './non-secrets';
 import { importedSecretHash, isClientId, isImportedSecret, looksOurs, MIN_IMPORTED_SECRET } from './foreign-values';
 import { cleanTargetId, isVisible, MAX_NAME_LENGTH, UNSAFE_CHARACTERS } from '../merchants/names';
@@ -138,7 +139,7 @@ function readPermissions(
 
 /** A name is only a label, so one that we would refuse is mended. */
 const readName = ({ name, clientId }: SourceClient): string => {
-  const line = name.replace(UNSAFE_CHARACTERS, ' ').normalize('NFC').replace(/\s+/g, ' ').trim();
+  const line = redact(name).replace(UNSAFE_CHARACTERS, ' ').normalize('NFC').replace(/\s+/g, ' ').trim();
   return [...(isVisible(line) ? line : clientId)].slice(0, MAX_NAME_LENGTH).join('').trim();
 };
 

@@ -1,4 +1,5 @@
 import { Refusal } from '../../primitives/errors';
+import { holdsSecret } from '../credentials/redaction';
 
 export const MAX_NAME_LENGTH = 100;
 export const MAX_EMAIL_LENGTH = 128;
@@ -25,6 +26,9 @@ export function cleanName(typed: string): string {
   if (!isVisible(name)) {
     throw refuse('Enter a name.');
   }
+  if (holdsSecret(name)) {
+    throw refuse('That looks like a secret or a key, and other people can read a name. Enter another name.');
+  }
   if ([...name].length > MAX_NAME_LENGTH) {
     throw refuse(`A name has at most ${MAX_NAME_LENGTH} characters.`);
   }
@@ -39,10 +43,24 @@ export const isSameName = (a: string, b: string): boolean => appearanceOf(a) ===
 /** Folds ASCII letters alone: Unicode folding would let the Kelvin sign stand in for a `k`. */
 export const foldEmail = (email: string): string => email.trim().replace(/[A-Z]/g, (letter) => letter.toLowerCase());
 
+const MAILBOX_PART = /^[^\s\p{C}@<>(),;:"\\]+$/u;
+const DOMAIN_LABEL = /^(?!-)[\p{L}\p{N}-]+(?<!-)$/u;
+
+function isEmail(text: string): boolean {
+  const [mailbox = '', domain = '', ...more] = text.split('@');
+  const labels = domain.split('.');
+  return (
+    more.length === 0 &&
+    mailbox.split('.').every((part) => MAILBOX_PART.test(part)) &&
+    labels.length > 1 &&
+    labels.every((label) => DOMAIN_LABEL.test(label))
+  );
+}
+
+/** For a new address. Find a member with `foldEmail`, because a stored address may not pass this check. */
 export function cleanEmail(typed: string, field = 'email'): string {
   const email = foldEmail(typed);
-  const looksRight = /^[^\s\p{C}@<>(),;:"\\]+@[\p{L}\p{N}-]+(\.[\p{L}\p{N}-]+)+$/u;
-  if (email.length > MAX_EMAIL_LENGTH || !looksRight.test(email)) {
+  if (email.length > MAX_EMAIL_LENGTH || !isEmail(email)) {
     const message = `Enter one email address, such as name@example.com, of at most ${MAX_EMAIL_LENGTH} characters.`;
     throw new Refusal('invalid', message, field);
   }

@@ -53,6 +53,15 @@ export const WORKLOAD_PLATFORMS: WorkloadPlatform[] = [
   },
 ];
 
+/** The names of the parts that a user fills in. */
+export const partsOf = ({ subject }: WorkloadPlatform): string[] => subject.match(/(?<=\{).+?(?=\})/g) ?? [];
+
+/** Only our own blanks count: Bitbucket's real subjects have braces too. */
+export const blankIn = (subject: string): string | undefined =>
+  WORKLOAD_PLATFORMS.flatMap(partsOf)
+    .map((part) => `{${part}}`)
+    .find((blank) => subject.includes(blank));
+
 function gitHubWarning({ subject, claims }: Federation): string | undefined {
   const pinsIds =
     'repository_id' in claims ||
@@ -71,6 +80,10 @@ function gitHubWarning({ subject, claims }: Federation): string | undefined {
 
 /** Why a rule may match others than its author means, or nobody. */
 export function federationWarning(federation: Federation): string | undefined {
+  const blank = blankIn(federation.subject);
+  if (blank) {
+    return `The subject still has the blank ${blank}, so it does not match your workload. Fill it in.`;
+  }
   if (federation.subject.includes('*')) {
     return 'A * in a subject is not a wildcard. The subject must match exactly.';
   }
