@@ -5,7 +5,7 @@ import { describeError } from '../../lib/domain/credentials/redaction';
 import { Refusal } from '../../lib/primitives/errors';
 import { STATUS_OF } from '../shared/statuses';
 import { contentSecurityPolicy } from './branding';
-import { member, notFound, signedIn } from './guards';
+import { member, notFound, OtherMerchant, signedIn } from './guards';
 import { linksFor, MERCHANTS, SCRIPT, STYLE } from './links';
 import { ErrorPage } from './pages/messages';
 import { pageAboveForm, render } from './respond';
@@ -32,7 +32,8 @@ const showError: ErrorHandler<ConsoleEnv> = (error, c) => {
   if (error instanceof Refusal || error instanceof HTTPException) {
     const status = error instanceof Refusal ? STATUS_OF[error.kind] : error.status;
     line.outcome = error instanceof Refusal ? error.kind : 'refused';
-    return render(c, <ErrorPage c={c} status={status} message={error.message} />, status);
+    const title = error instanceof OtherMerchant ? 'Signed in to another merchant' : undefined;
+    return render(c, <ErrorPage c={c} status={status} title={title} message={error.message} />, status);
   }
   line.outcome = 'error';
   line.error = describeError(error);

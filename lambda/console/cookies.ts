@@ -2,7 +2,7 @@ import { getCookie, setCookie } from 'hono/cookie';
 import { toSeconds } from '../../lib/primitives/time';
 import type { ConsoleContext } from './site';
 
-type Cookie = 'notice' | 'session' | 'sign_in';
+export type Cookie = 'notice' | 'session' | 'visit' | 'sign_in' | `sign_in_${string}`;
 
 /** Only a loopback issuer is plain HTTP, and Safari drops Secure cookies there. */
 const isSecure = (c: ConsoleContext): boolean => c.env.site.issuer.startsWith('https:');
@@ -11,6 +11,13 @@ const isSecure = (c: ConsoleContext): boolean => c.env.site.issuer.startsWith('h
 const nameOf = (c: ConsoleContext, cookie: Cookie): string => `${isSecure(c) ? '__Host-' : ''}tokenwell_${cookie}`;
 
 export const readCookie = (c: ConsoleContext, cookie: Cookie): string | undefined => getCookie(c, nameOf(c, cookie));
+
+export function signInCookies(c: ConsoleContext): Cookie[] {
+  const prefix = nameOf(c, 'sign_in_');
+  return Object.keys(getCookie(c))
+    .filter((name) => name.startsWith(prefix))
+    .map((name): Cookie => `sign_in_${name.slice(prefix.length)}`);
+}
 
 /** Lax and not Strict, because a sign-in ends with a redirect from another site. */
 export const writeCookie = (c: ConsoleContext, cookie: Cookie, value: string, lifetime: number): void =>

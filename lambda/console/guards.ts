@@ -6,15 +6,15 @@ import { sha256 } from '../../lib/domain/credentials/identifiers';
 import { memberOf, type Member, type Role } from '../../lib/domain/merchants/members';
 import type { Merchant } from '../../lib/domain/merchants/merchant';
 import type { Session } from '../../lib/domain/merchants/session';
-import { isVouchedFor } from '../../lib/operations/console-links';
 import { findOwnCredential } from '../../lib/operations/credentials/find';
+import { acceptInvitations } from '../../lib/operations/members';
 import { Refusal } from '../../lib/primitives/errors';
 import { fromPathSegment } from '../../lib/primitives/path-segments';
 import { findMerchant } from '../../lib/store/merchant-item';
-import { findSession } from '../../lib/store/sessions';
-import { readCookie } from './cookies';
 import { safeReturnPath, SIGN_IN } from './links';
+import { standingSession } from './sessions';
 import type { ConsoleContext, ConsoleEnv } from './site';
+import { lastVisit, rememberVisit } from './visits';
 
 type Guard = MiddlewareHandler<ConsoleEnv>;
 
@@ -24,28 +24,54 @@ const MAX_FORM_KIB = 32;
 export const notFound = (): Refusal =>
   new Refusal('not_found', 'There is no such page, or you are not a member of its merchant.');
 
-function readOwnForm(c: ConsoleContext, session: Session): URLSearchParams {
+/** Says nothing of whether the merchant exists. */
+export class OtherMerchant extends Refusal {
+  constructor(c: ConsoleContext) {
+    super(
+      'not_found',
+      `This browser is now signed in by a link to another merchant, and holds one sign-in at a time. To come back here, open the console from ${c.env.site.settings.platformName} again.`,
+    );
+  }
+}
+
+const foreignForm = (): Refusal =>
+  new Refusal(
+    'forbidden',
+    'That form did not come from this sign-in, which may have been replaced in another tab. Go back, reload the page and try again.',
+  );
+
+export function assertOwnOrigin(c: ConsoleContext): void {
+  const { issuer } = c.env.site;
+  if ((c.req.header('origin') ?? issuer) !== issuer) {
+    throw foreignForm();
+  }
+}
+
+export function readOwnForm(c: ConsoleContext, session: Session): URLSearchParams {
   if (c.env.body.length > MAX_FORM_KIB * 1024) {
     throw new HTTPException(413, {
       message: `A form holds at most ${MAX_FORM_KIB} KiB. Go back and shorten it.`,
     });
   }
   const form = new URLSearchParams(c.env.body.toString());
-  const origin = c.req.header('origin') ?? c.env.site.issuer;
+  assertOwnOrigin(c);
   // Hashes are compared so that timing tells nothing about the token.
-  if (origin !== c.env.site.issuer || sha256(form.get('csrf') ?? '') !== sha256(session.csrfToken)) {
-    throw new Refusal('forbidden', 'That form did not come from this sign-in. Go back, reload the page and try again.');
+  if (sha256(form.get('csrf') ?? '') !== sha256(session.csrfToken)) {
+    throw foreignForm();
   }
   return form;
 }
 
-async function standingSession(c: ConsoleContext): Promise<Session | undefined> {
-  const { store, provider } = c.env.site;
-  const token = readCookie(c, 'session');
-  const session = token ? await findSession(store, token) : undefined;
-  // A sign-in through the provider ends when links become the only way in.
-  const stands = session?.link ? await isVouchedFor(store, session.link) : provider !== undefined;
-  return stands ? session : undefined;
+/** Takes up an invitation that came after the sign-in. */
+async function joinedMerchant(c: ConsoleContext, targetId: string): Promise<Merchant | undefined> {
+  const [{ store }, { session }] = [c.env.site, c.var];
+  const merchant = await findMerchant(store, targetId);
+  const isInvited = merchant?.members.some(({ email, identity }) => !identity && email === session.verifiedEmail);
+  if (!merchant || !isInvited || memberOf(merchant, session)) {
+    return merchant;
+  }
+  await acceptInvitations(store, session);
+  return findMerchant(store, targetId);
 }
 
 function placeIn(merchant: Merchant, session: Session): Member | Guest | undefined {
@@ -63,7 +89,12 @@ export const signedIn: Guard = async (c, next) => {
     if (isPost) {
       throw new HTTPException(401, { message: 'You are signed out, so nothing was changed.' });
     }
-    return c.redirect(`${SIGN_IN}?to=${encodeURIComponent(safeReturnPath(c.req.path))}`);
+    const to = safeReturnPath(c.req.path + new URL(c.req.url).search);
+    return c.redirect(`${SIGN_IN}?to=${encodeURIComponent(to)}`);
+  }
+  // A link opened under 0.3.0 left no such cookie.
+  if (session.link && !lastVisit(c)) {
+    rememberVisit(c, { returnUrl: session.link.returnUrl, replacedMember: false });
   }
   c.set('session', session);
   if (isPost) {
@@ -73,10 +104,12 @@ export const signedIn: Guard = async (c, next) => {
 };
 
 export const member: Guard = async (c, next) => {
-  const merchant = await findMerchant(c.env.site.store, c.req.param('targetId') ?? '');
+  const targetId = c.req.param('targetId') ?? '';
+  const merchant = await joinedMerchant(c, targetId);
   const found = merchant && placeIn(merchant, c.var.session);
   if (!merchant || !found) {
-    throw notFound();
+    const { link } = c.var.session;
+    throw link && link.targetId !== targetId ? new OtherMerchant(c) : notFound();
   }
   c.set('merchant', merchant);
   c.set('member', found);

@@ -1,7 +1,10 @@
 import { PATHS } from '../../lib/deployment/routes';
+import { redact } from '../../lib/domain/credentials/redaction';
 import { toPathSegment } from '../../lib/primitives/path-segments';
 
 export const SIGN_IN = `${PATHS.console}/sign-in`;
+/** In the query of a sign-in, asks for the provider although this browser last came by a link. */
+export const MEMBER_SIGN_IN = 'member=1';
 export const SIGN_OUT = `${PATHS.console}/sign-out`;
 export const MERCHANTS = `${PATHS.console}/merchants`;
 export const STYLE = `${PATHS.console}/assets/console.css`;
@@ -29,9 +32,25 @@ export function linksFor({
   };
 }
 
-/** Only a plain path inside the console, so that a sign-in link cannot lead to another site. */
+const MAX_RETURN_PATH_LENGTH = 300;
+
+/** As the query is written in a cookie, which holds 4 KiB. */
+const MAX_RETURN_QUERY_LENGTH = 3200;
+
+/**
+ * Only a plain path inside the console, so that a sign-in link cannot lead to another site. An address whose query is too
+ * long is dropped whole, because without its filter a page would show something else.
+ */
 export function safeReturnPath(given: string | undefined = ''): string {
-  const path = given.replace(/%(7C|3A|40)/gi, decodeURIComponent);
-  const isPlain = path.length <= 300 && /^\/console\/merchants(\/[\w~][\w.:@|+=-]*)*$/.test(path);
-  return isPlain ? path.replaceAll('|', '%7C') : PATHS.console;
+  const [givenPath = '', ...givenQuery] = given.split('?');
+  const path = givenPath.replace(/%(7C|3A|40)/gi, decodeURIComponent);
+  const fields = [...new URLSearchParams(givenQuery.join('?'))];
+  const query = new URLSearchParams(
+    fields.map(([name, value]): [string, string] => [redact(name), redact(value)]),
+  ).toString();
+  const isPlain = path.length <= MAX_RETURN_PATH_LENGTH && /^\/console\/merchants(\/[\w~][\w.:@|+=-]*)*$/.test(path);
+  if (!isPlain || encodeURIComponent(query).length > MAX_RETURN_QUERY_LENGTH) {
+    return PATHS.console;
+  }
+  return path.replaceAll('|', '%7C') + (query && `?${query}`);
 }

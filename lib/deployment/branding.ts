@@ -11,6 +11,8 @@ export interface Branding {
   readonly docsUrl?: string;
   /** An HTTPS or `mailto:` URL. */
   readonly supportUrl?: string;
+  /** Your page that opens the console by a link, as an HTTPS URL. People are led there when a link or its visit has ended. */
+  readonly signInUrl?: string;
 }
 
 /** WCAG AA, for text. */
@@ -31,9 +33,12 @@ const accentColor: Validator = (value) => {
   return `has a contrast of ${Math.floor(ratio * 10) / 10} with white, and text needs ${MIN_CONTRAST}. Choose a darker shade`;
 };
 
+const httpsUrl = text(new RegExp(`^${HTTPS}$`), 'an HTTPS URL');
+
 export const brandingProblem = object({
   logoUrl: text(new RegExp(`^(${HTTPS}|${IMAGE})$`), 'an HTTPS URL, or a base64 data: URL of an image of up to 32 KiB'),
   accentColor,
-  docsUrl: text(new RegExp(`^${HTTPS}$`), 'an HTTPS URL'),
+  docsUrl: httpsUrl,
+  signInUrl: httpsUrl,
   supportUrl: text(new RegExp(`^(${HTTPS}|mailto:[!-~]{3,255})$`), 'an HTTPS or mailto: URL'),
 });

@@ -6,6 +6,7 @@ import {
 } from '../domain/merchants/console-link';
 import { statusOf } from '../domain/credentials/credential';
 import { cleanEmail, cleanTargetId } from '../domain/merchants/names';
+import type { Session } from '../domain/merchants/session';
 import { putLink, spendLink } from '../store/console-links';
 import { findCredential } from '../store/credential-item';
 import { getMerchant } from '../store/merchant-item';
@@ -38,11 +39,12 @@ export async function isVouchedFor(store: Store, { managementId, issuedAfter }: 
 export async function signInByLink(
   store: Store,
   token: string,
+  earlier?: Session,
 ): Promise<{ cookie: string; link: ConsoleLink } | undefined> {
   const link = await spendLink(store, token);
   if (!link || !(await isVouchedFor(store, link))) {
     return undefined;
   }
   // With no verified email and no member's identity, the session can take up no invitation or membership.
-  return { link, cookie: await startSession(store, { identity: 'link', link }, LINK_SESSION_LIFETIME) };
+  return { link, cookie: await startSession(store, { identity: 'link', link }, LINK_SESSION_LIFETIME, earlier) };
 }

@@ -1,5 +1,5 @@
 import { randomText } from '../domain/credentials/identifiers';
-import type { Session } from '../domain/merchants/session';
+import { isSamePerson, type Session } from '../domain/merchants/session';
 import { Fields } from '../primitives/stored-fields';
 import { toSeconds } from '../primitives/time';
 import { decodeLink } from './console-links';
@@ -7,11 +7,15 @@ import { FIRST_FORMAT, NEWEST_FORMAT, SECOND_FORMAT, sessionKey } from './item-k
 import { writeLapsing } from './lapsing';
 import { deleteItem, getItem, putItem, type Store } from './table';
 
-/** Returns the cookie's value. Only its hash is stored. */
+/**
+ * Returns the cookie's value. Only its hash is stored.
+ * Someone who signs in again keeps the CSRF token of their `earlier` session, so that forms in their other tabs still work.
+ */
 export async function startSession(
   store: Store,
   person: Omit<Session, 'csrfToken'>,
   lifetime: number,
+  earlier?: Session,
 ): Promise<string> {
   const token = randomText(43);
   const expiresAt = store.now() + lifetime;
@@ -20,7 +24,7 @@ export async function startSession(
   const write = (): Promise<unknown> =>
     putItem(store, key, {
       ...person,
-      csrfToken: randomText(32),
+      csrfToken: earlier && isSamePerson(earlier, person) ? earlier.csrfToken : randomText(32),
       expiresAt,
       ttl,
       v: link ? SECOND_FORMAT : FIRST_FORMAT,

@@ -27,7 +27,8 @@ export const ACCESS = {
   // These two are how one signs in. Being signed in already is no way through them.
   'GET /console/callback': [[]],
   'GET /console/link': [[]],
-  'POST /console/sign-out': [SIGNED_IN],
+  // A lapsed sign-in must still reach the provider's sign-out.
+  'POST /console/sign-out': [ANYONE],
   'GET /console': [SIGNED_IN],
   'GET /console/merchants': [SIGNED_IN],
 

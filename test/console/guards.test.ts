@@ -1,7 +1,7 @@
 import { rotateSecret } from '../../lib/operations/credentials/secrets';
 import { DAY, HOUR, toSeconds } from '../../lib/primitives/time';
 import { openShop } from '../support/shop';
-import { hiddenFields, visitor } from '../support/visitor';
+import { hiddenFields, signInCookiesOf, visitor } from '../support/visitor';
 import { OPERATOR, useWorld } from '../support/world';
 
 const world = useWorld();
@@ -109,7 +109,7 @@ describe('sessions', () => {
   });
 
   test('no cookie outlives its use', async () => {
-    expect(owner.cookies.has('tokenwell_sign_in')).toBe(false);
+    expect(signInCookiesOf(owner)).toEqual([]);
     await owner.post('/console/sign-out');
     expect(owner.cookies.has('tokenwell_session')).toBe(false);
     expect((await owner.send('/console/sign-in')).headers.get('set-cookie')).toContain('Max-Age=1800;');
@@ -129,14 +129,14 @@ describe('sessions', () => {
 
   test('a return path outside the console is not put in the cookie', async () => {
     await owner.send('/console/sign-in?to=/elsewhere');
-    expect(owner.cookies.get('tokenwell_sign_in')).not.toContain('elsewhere');
+    expect(owner.cookies.get(signInCookiesOf(owner)[0])).not.toContain('elsewhere');
   });
 
   test('a return path is checked again when it comes back from the cookie', async () => {
     const someone = visitor(world.url);
     const { location } = await someone.authenticate(shop.emailOf('owner'));
-    const parts = someone.cookies.get('tokenwell_sign_in').split('~');
-    someone.cookies.set('tokenwell_sign_in', parts.with(3, '/elsewhere').join('~'));
+    const parts = someone.cookies.get(signInCookiesOf(someone)[0]).split('~');
+    someone.cookies.set(signInCookiesOf(someone)[0], parts.with(3, '/elsewhere').join('~'));
     expect(await someone.send(location)).toMatchObject({ status: 303, location: '/console' });
   });
 });

@@ -2,7 +2,7 @@ import { acceptInvitations, inviteMember, merchantsOf } from '../../lib/operatio
 import { HOUR } from '../../lib/primitives/time';
 import { startCognito } from '../support/cognito';
 import { openShop } from '../support/shop';
-import { visitor } from '../support/visitor';
+import { signInCookiesOf, visitor } from '../support/visitor';
 import { OPERATOR, useWorld } from '../support/world';
 
 const world = useWorld();
@@ -43,8 +43,8 @@ test.each(['state', 'nonce', 'verifier'].map((name, index) => [name, index]))(
   'a callback with another %s is refused',
   async (_, index) => {
     const callback = await someone.authenticate(shop.emailOf('owner'));
-    const parts = someone.cookies.get('tokenwell_sign_in').split('~');
-    someone.cookies.set('tokenwell_sign_in', parts.with(index, 'x'.repeat(43)).join('~'));
+    const parts = someone.cookies.get(signInCookiesOf(someone)[0]).split('~');
+    someone.cookies.set(signInCookiesOf(someone)[0], parts.with(index, 'x'.repeat(43)).join('~'));
     expect((await someone.follow(callback)).status).toBe(401);
     expect(someone.cookies.has('tokenwell_session')).toBe(false);
   },
@@ -117,7 +117,7 @@ test('under HTTPS, cookies are host-only, Secure, HttpOnly and SameSite', async 
   );
   const { headers } = await someone.send('/console/sign-in?moved=1');
   expect(headers.getSetCookie()).toEqual([
-    expect.stringMatching(/^__Host-tokenwell_sign_in=.*; Path=\/; HttpOnly; Secure; SameSite=Lax$/),
+    expect.stringMatching(/^__Host-tokenwell_sign_in_\w+=.*; Path=\/; HttpOnly; Secure; SameSite=Lax$/),
   ]);
   world.redeploy();
 });

@@ -225,6 +225,7 @@ test.each([
   [{ branding: { accentColor: '#ffcc00' } }, 'contrast of 1.5 with white'],
   [{ branding: { accentColor: 'red;}' } }, 'must be a colour'],
   [{ branding: { docsUrl: 'javascript:alert(1)' } }, 'docsUrl must be an HTTPS URL'],
+  [{ branding: { signInUrl: 'javascript:alert(1)' } }, 'signInUrl must be an HTTPS URL'],
   [{ branding: { logoUrl: 'https://a.example;script-src/x' } }, 'logoUrl must be'],
   [{ trustedIssuers: ['http://127.0.0.1:9'] }, 'for tokenwell dev alone'],
   [{ trustedIssuers: ['https://*.com'] }, 'trustedIssuers entry 1'],

@@ -70,6 +70,9 @@ export function visitor(origin) {
   return self;
 }
 
+/** The names of the cookies of sign-ins that are under way. */
+export const signInCookiesOf = ({ cookies }) => [...cookies.keys()].filter((name) => name.includes('sign_in'));
+
 export const hiddenFields = ({ text }) =>
   Object.fromEntries(
     [...text.matchAll(/type="hidden" name="(\w+)" value="([^"]*)"/g)].map(([, name, value]) => [name, unescape(value)]),

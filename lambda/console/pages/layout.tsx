@@ -2,6 +2,7 @@ import type { FC, PropsWithChildren } from 'hono/jsx';
 import { PATHS } from '../../../lib/deployment/routes';
 import { linksFor, MERCHANTS, SCRIPT, SIGN_OUT, STYLE } from '../links';
 import type { ConsoleContext, ConsoleEnv } from '../site';
+import { tabTitle } from '../tab-title';
 import { Form } from './forms';
 import { Notices } from './notices';
 
@@ -18,6 +19,7 @@ const Header: Page = ({ c }) => {
   const { session, merchant, member } = c.var as Partial<ConsoleEnv['Variables']>;
   const links = merchant && linksFor(merchant);
   const { platformName, branding } = c.env.site.settings;
+  const wayBack = session?.link && (session.link.returnUrl ?? branding.signInUrl);
   return (
     <header class="top">
       <a class="brand" href={PATHS.console}>
@@ -39,9 +41,9 @@ const Header: Page = ({ c }) => {
           <div class="account">
             {merchant && <bdi class="strong">{merchant.name}</bdi>}
             {merchant && !session.link && <a href={MERCHANTS}>Switch</a>}
-            {session.link?.returnUrl && <a href={session.link.returnUrl}>Back to {platformName}</a>}
-            <span class="muted">{member ? `${member.email} · ${member.role}` : session.verifiedEmail}</span>
+            {wayBack && <a href={wayBack}>Back to {platformName}</a>}
           </div>
+          <span class="person muted">{member ? `${member.email} · ${member.role}` : session.verifiedEmail}</span>
           <Form c={c} action={SIGN_OUT}>
             <button class="small">Sign out</button>
           </Form>
@@ -80,16 +82,15 @@ export type LayoutProps = PropsWithChildren<{
   title: string;
   section?: Section;
   refreshTo?: string;
-  bare?: boolean;
 }>;
 
-export const Layout: Page<LayoutProps> = ({ c, title, section, refreshTo, bare, children }) => (
+export const Layout: Page<LayoutProps> = ({ c, title, section, refreshTo, children }) => (
   <html lang="en">
     <head>
       <meta charset="utf-8" />
       <meta name="viewport" content="width=device-width, initial-scale=1" />
       {refreshTo && <meta http-equiv="refresh" content={`0; url=${refreshTo}`} />}
-      <title>{`${title} · ${c.env.site.settings.platformName}`}</title>
+      <title>{tabTitle(title, c.var.merchant?.name, c.env.site.settings.platformName)}</title>
       <link rel="icon" href="data:," />
       <link rel="stylesheet" href={STYLE} />
       <script src={SCRIPT} defer />
@@ -98,7 +99,7 @@ export const Layout: Page<LayoutProps> = ({ c, title, section, refreshTo, bare, 
       <a class="skip" href="#main">
         Skip to content
       </a>
-      {!bare && <Header c={c} />}
+      <Header c={c} />
       <div class={section ? 'shell with-sections' : 'shell'}>
         {section && <SectionLinks c={c} current={section} />}
         <main id="main">
@@ -106,7 +107,7 @@ export const Layout: Page<LayoutProps> = ({ c, title, section, refreshTo, bare, 
           {children}
         </main>
       </div>
-      {!bare && <Footer c={c} />}
+      <Footer c={c} />
     </body>
   </html>
 );

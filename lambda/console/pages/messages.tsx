@@ -1,5 +1,6 @@
 import { PATHS } from '../../../lib/deployment/routes';
-import { linksFor, SIGN_IN } from '../links';
+import { linksFor, MEMBER_SIGN_IN, SIGN_IN } from '../links';
+import { comesByLink, lastVisit, platformUrl } from '../visits';
 import { Layout, type LayoutProps, type Page } from './layout';
 
 const TITLES: Record<number, string> = {
@@ -11,12 +12,13 @@ const TITLES: Record<number, string> = {
 
 type MessageProps = { title: string; text: string; href?: string; action?: string };
 
-const Message: Page<MessageProps & Pick<LayoutProps, 'section' | 'refreshTo' | 'bare'>> = ({
+const Message: Page<MessageProps & Pick<LayoutProps, 'section' | 'refreshTo' | 'children'>> = ({
   c,
   title,
   text,
   href,
   action,
+  children,
   ...layout
 }) => (
   <Layout c={c} title={title} {...layout}>
@@ -28,28 +30,54 @@ const Message: Page<MessageProps & Pick<LayoutProps, 'section' | 'refreshTo' | '
           {action}
         </a>
       )}
+      {children}
     </div>
   </Layout>
 );
 
-export const ErrorPage: Page<{ status: number; message: string }> = ({ c, status, message }) => (
-  <Message
-    c={c}
-    title={TITLES[status] ?? 'That did not work'}
-    text={message}
-    href={status === 401 ? SIGN_IN : PATHS.console}
-    action={status === 401 ? 'Sign in' : 'Back to the console'}
-  />
-);
+/** Only the platform can make a link. A member at the same computer can still reach the provider. */
+export const NeedsLinkPage: Page<{ title: string; cause: string; to?: string }> = ({
+  c,
+  title,
+  cause,
+  to = PATHS.console,
+}) => {
+  const { settings, provider } = c.env.site;
+  return (
+    <Message
+      c={c}
+      title={title}
+      text={`${cause} Go to ${settings.platformName}, and open the console from there.`}
+      href={platformUrl(c)}
+      action={`Back to ${settings.platformName}`}
+    >
+      {provider && (
+        <a href={`${SIGN_IN}?${MEMBER_SIGN_IN}&to=${encodeURIComponent(to)}`}>Sign in as an invited member</a>
+      )}
+    </Message>
+  );
+};
 
-/** Only the platform can make a link, so there is nowhere to send them. */
-export const NeedsLinkPage: Page<{ title: string; cause: string }> = ({ c, title, cause }) => (
-  <Message
-    c={c}
-    title={title}
-    text={`${cause} Go to ${c.env.site.settings.platformName}, and open the console from there.`}
-  />
-);
+/** For someone who comes by links, and is not signed in. */
+export const WayInPage: Page<{ cause?: string; to?: string }> = ({ c, cause, to }) =>
+  lastVisit(c) ? (
+    <NeedsLinkPage c={c} title="Your visit has ended" cause={cause ?? 'A visit lasts up to an hour.'} to={to} />
+  ) : (
+    <NeedsLinkPage c={c} title="Sign in to continue" cause={cause ?? 'You are not signed in.'} to={to} />
+  );
+
+export const ErrorPage: Page<{ status: number; title?: string; message: string }> = ({ c, status, title, message }) =>
+  status === 401 && comesByLink(c) ? (
+    <WayInPage c={c} cause={message} />
+  ) : (
+    <Message
+      c={c}
+      title={title ?? TITLES[status] ?? 'That did not work'}
+      text={message}
+      href={status === 401 ? SIGN_IN : PATHS.console}
+      action={status === 401 ? 'Sign in' : 'Back to the console'}
+    />
+  );
 
 export const AlreadyGeneratedPage: Page<{ clientId: string }> = ({ c, clientId }) => (
   <Message
@@ -63,9 +91,12 @@ export const AlreadyGeneratedPage: Page<{ clientId: string }> = ({ c, clientId }
 );
 
 export const SigningOutPage: Page<{ url: string }> = ({ c, url }) => (
-  <Message c={c} title="Signing out" text="This takes a moment." href={url} action="Continue" refreshTo={url} bare />
+  <Message c={c} title="Signing out" text="This takes a moment." href={url} action="Continue" refreshTo={url} />
 );
 
-export const SignedOutPage: Page = ({ c }) => (
-  <Message c={c} title="You are signed out" text="You can close this tab." href={SIGN_IN} action="Sign in" />
-);
+export const SignedOutPage: Page = ({ c }) =>
+  comesByLink(c) ? (
+    <NeedsLinkPage c={c} title="You are signed out" cause="Want to come back?" />
+  ) : (
+    <Message c={c} title="You are signed out" text="You can close this tab." href={SIGN_IN} action="Sign in" />
+  );

@@ -1,66 +1,61 @@
 import { Hono } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import { PATHS } from '../../../lib/deployment/routes';
-import { LINK_SESSION_LIFETIME } from '../../../lib/domain/merchants/console-link';
 import { describeError } from '../../../lib/domain/credentials/redaction';
-import { SESSION_LIFETIME } from '../../../lib/domain/merchants/session';
+import { LINK_SESSION_LIFETIME } from '../../../lib/domain/merchants/console-link';
+import { isSameVisit, SESSION_LIFETIME } from '../../../lib/domain/merchants/session';
 import { signInByLink } from '../../../lib/operations/console-links';
 import { acceptInvitations } from '../../../lib/operations/members';
-import { MINUTE } from '../../../lib/primitives/time';
-import { endSession, startSession } from '../../../lib/store/sessions';
-import { clearCookie, readCookie, writeCookie } from '../cookies';
-import { signedIn } from '../guards';
-import { linksFor, safeReturnPath, SIGN_IN, SIGN_OUT } from '../links';
-import { NeedsLinkPage, SignedOutPage, SigningOutPage } from '../pages/messages';
-import { render } from '../respond';
-import type { ConsoleContext, ConsoleEnv } from '../site';
+import { findSession, startSession } from '../../../lib/store/sessions';
+import { clearCookie, writeCookie } from '../cookies';
+import { assertOwnOrigin, readOwnForm } from '../guards';
+import { linksFor, MEMBER_SIGN_IN, safeReturnPath, SIGN_IN, SIGN_OUT } from '../links';
+import { NeedsLinkPage, SignedOutPage, SigningOutPage, WayInPage } from '../pages/messages';
+import { rememberSignIn, takeSignIn } from '../pending-sign-ins';
+import { done, render } from '../respond';
+import { earlierSession, endCurrentSession, standingSession } from '../sessions';
+import type { ConsoleEnv } from '../site';
+import { forgetVisit, lastVisit, rememberVisit } from '../visits';
 
-/** Long enough to choose a password and set up an authenticator. */
-const SIGN_IN_LIFETIME = 30 * MINUTE;
+const REPLACED =
+  'This link has replaced your earlier sign-in in this browser. Other tabs of the console now use this sign-in too.';
 
 const signInFailed = (): HTTPException =>
   new HTTPException(401, { message: 'The sign-in was cancelled, took too long or could not be checked.' });
 
-async function endCurrentSession(c: ConsoleContext): Promise<void> {
-  const token = readCookie(c, 'session');
-  if (token) {
-    await endSession(c.env.site.store, token);
-  }
-}
-
 export const signInRoutes = new Hono<ConsoleEnv>()
   .get(SIGN_IN, async (c) => {
     const { issuer, provider } = c.env.site;
-    if (!provider) {
-      return render(c, <NeedsLinkPage c={c} title="Sign in to continue" cause="You are not signed in." />, 401);
-    }
     const to = safeReturnPath(c.req.query('to'));
+    if (!provider || (lastVisit(c) && !c.req.query('member'))) {
+      return (await standingSession(c)) ? c.redirect(to) : render(c, <WayInPage c={c} to={to} />, 401);
+    }
     // The provider will return to the issuer's host, so the cookie must be set there.
     if (c.req.header('host') !== new URL(issuer).host && !c.req.query('moved')) {
-      return c.redirect(`${issuer}${SIGN_IN}?moved=1&to=${encodeURIComponent(to)}`);
+      const member = c.req.query('member') ? `&${MEMBER_SIGN_IN}` : '';
+      return c.redirect(`${issuer}${SIGN_IN}?moved=1${member}&to=${encodeURIComponent(to)}`);
     }
     const { url, challenge } = await provider.begin();
-    writeCookie(c, 'sign_in', [challenge.state, challenge.nonce, challenge.verifier, to].join('~'), SIGN_IN_LIFETIME);
+    rememberSignIn(c, challenge, to);
     return c.redirect(url);
   })
 
   .get(PATHS.signInCallback, async (c) => {
     const { store, provider } = c.env.site;
-    const [state, nonce, verifier, ...to] = readCookie(c, 'sign_in')?.split('~') ?? [];
-    clearCookie(c, 'sign_in');
-    if (!provider || !state || !nonce || !verifier) {
+    const pending = takeSignIn(c);
+    if (!provider || !pending) {
       throw signInFailed();
     }
-    const person = await provider
-      .finish(new URL(c.req.url).search, { state, nonce, verifier })
-      .catch((error: unknown) => {
-        c.env.line.error = describeError(error);
-        throw signInFailed();
-      });
+    const person = await provider.finish(new URL(c.req.url).search, pending.challenge).catch((error: unknown) => {
+      c.env.line.error = describeError(error);
+      throw signInFailed();
+    });
     await acceptInvitations(store, person);
+    const earlier = await earlierSession(c);
     await endCurrentSession(c);
-    writeCookie(c, 'session', await startSession(store, person, SESSION_LIFETIME), SESSION_LIFETIME);
-    return c.redirect(safeReturnPath(to.join('~')), 303);
+    writeCookie(c, 'session', await startSession(store, person, SESSION_LIFETIME, earlier), SESSION_LIFETIME);
+    forgetVisit(c);
+    return c.redirect(safeReturnPath(pending.to), 303);
   })
 
   .get(PATHS.consoleLink, async (c) => {
@@ -68,27 +63,48 @@ export const signInRoutes = new Hono<ConsoleEnv>()
     if (c.req.method === 'HEAD') {
       return c.body(null, 204);
     }
-    const signIn = await signInByLink(c.env.site.store, c.req.query('token') ?? '');
+    const { store } = c.env.site;
+    const earlier = await earlierSession(c);
+    const signIn = await signInByLink(store, c.req.query('token') ?? '', earlier);
     if (!signIn) {
       c.env.line.outcome = 'refused';
-      return render(
-        c,
-        <NeedsLinkPage c={c} title="That link no longer works" cause="A link works once, within five minutes." />,
-        401,
-      );
+      const cause = 'A link works once, within five minutes.';
+      return render(c, <NeedsLinkPage c={c} title="That link no longer works" cause={cause} />, 401);
     }
+    const { cookie, link } = signIn;
     await endCurrentSession(c);
-    writeCookie(c, 'session', signIn.cookie, LINK_SESSION_LIFETIME);
-    return c.redirect(linksFor(signIn.link).home, 303);
+    writeCookie(c, 'session', cookie, LINK_SESSION_LIFETIME);
+    const replacedMember = (earlier !== undefined && !earlier.link) || lastVisit(c)?.replacedMember === true;
+    rememberVisit(c, { returnUrl: link.returnUrl, replacedMember });
+
+    const session = earlier && !isSameVisit(earlier.link, link) ? await findSession(store, cookie) : undefined;
+    if (!session) {
+      return c.redirect(linksFor(link).home, 303);
+    }
+    c.set('session', session);
+    return done(c, linksFor(link).home, REPLACED, 'warning');
   })
 
-  .post(SIGN_OUT, signedIn, async (c) => {
+  // Open to a lapsed sign-in too, because the provider may remember the person for longer than the console does.
+  .post(SIGN_OUT, async (c) => {
+    assertOwnOrigin(c);
+    const session = await standingSession(c);
+    if (session) {
+      readOwnForm(c, session);
+    }
     await endCurrentSession(c);
     clearCookie(c, 'session');
+
+    const visit = lastVisit(c);
+    const cameByLink = session ? session.link !== undefined : visit !== undefined;
+    const providerUrl = cameByLink && !visit?.replacedMember ? undefined : await c.env.site.provider?.signOutUrl();
+    const returnUrl = session ? session.link?.returnUrl : visit?.returnUrl;
+    if (cameByLink) {
+      // The address may be this person's own, so the next one at this computer does not get it.
+      rememberVisit(c, { replacedMember: false });
+    }
     // A page and not a redirect, because the policy `form-action 'self'` covers a form's redirects too.
-    const { link } = c.var.session;
-    const url = link ? link.returnUrl : await c.env.site.provider?.signOutUrl();
-    return render(c, <SigningOutPage c={c} url={url ?? PATHS.signedOut} />);
+    return render(c, <SigningOutPage c={c} url={providerUrl ?? returnUrl ?? PATHS.signedOut} />);
   })
 
   .get(PATHS.signedOut, (c) => render(c, <SignedOutPage c={c} />));

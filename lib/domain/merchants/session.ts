@@ -10,3 +10,12 @@ export interface Session extends Person {
   /** Set if a console link signed them in. It alone then says what they may do. */
   link?: ConsoleLink;
 }
+
+type Holder = Omit<Session, 'csrfToken'>;
+
+export const isSamePerson = (a: Holder, b: Holder): boolean =>
+  a.identity === b.identity && a.link?.managementId === b.link?.managementId && a.link?.userId === b.link?.userId;
+
+/** Whether a link only renews what an earlier one gave. */
+export const isSameVisit = (earlier: ConsoleLink | undefined, link: ConsoleLink): boolean =>
+  earlier?.userId === link.userId && earlier.targetId === link.targetId && earlier.role === link.role;
