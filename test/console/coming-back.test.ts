@@ -77,6 +77,11 @@ describe('a member', () => {
     expect([forged.status, forged.headers.getSetCookie()]).toEqual([403, []]);
   });
 
+  test("sees the platform's name, and no second Sign out, while signing out", async () => {
+    const { text } = await (await shop.as('viewer')).post('/console/sign-out');
+    expect([text.includes('class="brand"'), text.includes('<form')]).toEqual([true, false]);
+  });
+
   test('opens a merchant that invited them after they signed in', async () => {
     const [admin, other] = [await shop.as('admin'), await openShop(world)];
     expect((await admin.send(other.credentials)).status).toBe(404);
