@@ -151,17 +151,18 @@ describeIf(process.env.TEST_BROWSER)('in a browser', () => {
     const file = downloadOf({ text: await page.content() });
     expect([file.client_secret, await worksWith(file, first)]).toEqual([undefined, true]);
 
-    await choose('Done', 'By console', 'Keys and addresses');
+    await choose('Done', 'By console', 'Keys and addresses', 'Add key');
     await page.getByLabel('Public key').fill(second.pem);
-    await choose('Add key', `Remove ${readPublicKeys(first.pem, 0)[0].thumbprint}`);
+    await choose('Add key', `Remove ${readPublicKeys(first.pem, 0)[0].thumbprint}`, 'Change workload');
     await page.getByText('Write it for GitHub Actions').click();
     for (const [label, value] of Object.entries({ Owner: 'acme', Repository: 'shop', Branch: 'main' })) {
       await page.getByLabel(label, { exact: true }).fill(value);
     }
-    await inspectPage(page, 'subject-helper', 'Keys and addresses');
+    await inspectPage(page, 'subject-helper', 'Change workload');
     await choose('Save workload');
     await page.getByText('someone else can take its name').waitFor();
     expect([await worksWith(file, first), await worksWith(file, second)]).toEqual([false, true]);
+    await choose('Change addresses');
     await page.getByLabel('Allowed addresses').fill('203.0.113.0/24\n2001:db8::/32');
     await choose('Save addresses', 'By console');
     await inspectPage(page, 'keyed-detail', 'By console');

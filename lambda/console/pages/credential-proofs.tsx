@@ -1,41 +1,48 @@
+import { stateOf, type Aspect } from '../../../lib/domain/credentials/aspects';
 import type { Refusal } from '../../../lib/primitives/errors';
-import { linksFor } from '../links';
-import type { ProofDraft } from '../proof-form';
-import { Form, Problem, Select } from './forms';
+import { CHANGES } from './credential-changes';
+import { changeableFact, credentialPath } from './credential-facts';
+import { Form, Problem } from './forms';
 import { Layout, type Page } from './layout';
-import { Table, Time } from './parts';
-import { AddressField, alternativesIn, PublicKeyField, Warnings, WorkloadFields } from './proof-fields';
+import { Facts, Table, Time } from './parts';
+import { alternativesIn, Warnings } from './proof-fields';
 
-const MODES: [string, string][] = [
-  ['strict', 'Strict'],
-  ['compatible', 'Compatible'],
-];
+/** Removing the only key asks first. */
+const RemoveKey: Page<{ thumbprint: string }> = ({ c, thumbprint }) => {
+  const { credential } = c.var;
+  const path = `${credentialPath(c)}/security/remove-key`;
+  return credential.publicKeys.length === 1 ? (
+    <a class="button small risky" href={path} aria-label={`Remove ${thumbprint}`}>
+      Remove
+    </a>
+  ) : (
+    <Form c={c} action={path} hidden={{ thumbprint }} shown={stateOf(credential, 'proofs')}>
+      <button class="small risky" aria-label={`Remove ${thumbprint}`}>
+        Remove
+      </button>
+    </Form>
+  );
+};
 
-export const PublicKeys: Page<{ removeAt?: string }> = ({ c, removeAt }) => (
+export const PublicKeys: Page<{ removable?: boolean }> = ({ c, removable }) => (
   <Table
-    columns={['Thumbprint', 'Type', 'Added', 'Last used', ...(removeAt ? ['Change'] : [])]}
+    columns={['Thumbprint', 'Type', 'Added', 'Last used', ...(removable ? ['Change'] : [])]}
     rows={c.var.credential.publicKeys.map(({ thumbprint, jwk, createdAt, lastUsedAt }) => [
       <code>{thumbprint}</code>,
       <span class="whole">{jwk.crv ?? 'RSA'}</span>,
       <Time at={createdAt} />,
       <Time at={lastUsedAt} />,
-      ...(removeAt
-        ? [
-            <Form c={c} action={removeAt} hidden={{ thumbprint }}>
-              <button class="small risky" aria-label={`Remove ${thumbprint}`}>
-                Remove
-              </button>
-            </Form>,
-          ]
-        : []),
+      ...(removable ? [<RemoveKey c={c} thumbprint={thumbprint} />] : []),
     ])}
   />
 );
 
-export const ProofsPage: Page<{ draft: ProofDraft; problem?: Refusal }> = ({ c, draft, problem }) => {
-  const { credential, merchant } = c.var;
-  const own = linksFor(merchant).credential(credential.clientId);
-  const path = `${own}/security`;
+export const ProofsPage: Page<{ problem?: Refusal }> = ({ c, problem }) => {
+  const { credential } = c.var;
+  const own = credentialPath(c);
+  const hasKeys = credential.publicKeys.length > 0;
+  const offersWorkload = c.env.site.settings.trustedIssuers.length > 0 || credential.federation !== undefined;
+  const aspects: (Aspect | false)[] = [hasKeys && 'assertions', offersWorkload && 'federation', 'allowedIps'];
   return (
     <Layout c={c} title="Keys and addresses" section="credentials">
       <h1>Keys and addresses</h1>
@@ -49,42 +56,17 @@ export const ProofsPage: Page<{ draft: ProofDraft; problem?: Refusal }> = ({ c, 
       <Problem problem={problem} />
       <Warnings credential={credential} />
       <section class="card stack">
-        <h2>Public keys</h2>
-        {credential.publicKeys.length > 0 && <PublicKeys c={c} removeAt={`${path}/remove-key`} />}
-        <Form c={c} action={`${path}/add-key`} class="stack">
-          <PublicKeyField problem={problem} />
-          <div class="actions">
-            <button>Add key</button>
-          </div>
-        </Form>
-        {credential.publicKeys.length > 0 && (
-          <Form c={c} action={`${path}/assertions`} class="inline">
-            <div class="field">
-              <label for="assertions">Assertions</label>
-              <Select id="assertions" name="assertions" options={MODES} value={credential.assertions} />
-            </div>
-            <button>Save mode</button>
-            <span class="hint">Compatible lets an assertion name the token URL, and be used again, as MSAL needs.</span>
-          </Form>
-        )}
-      </section>
-      {(c.env.site.settings.trustedIssuers.length > 0 || credential.federation) && (
-        <Form c={c} action={`${path}/workload`} class="card stack">
-          <h2>Workload</h2>
-          <WorkloadFields c={c} draft={draft} problem={problem} />
-          <div class="actions">
-            <button>Save workload</button>
-            <span class="hint">Empty every box to remove it.</span>
-          </div>
-        </Form>
-      )}
-      <Form c={c} action={`${path}/addresses`} class="card stack">
-        <h2>Addresses</h2>
-        <AddressField draft={draft} problem={problem} />
-        <div class="actions">
-          <button>Save addresses</button>
+        <div class="heading">
+          <h2>Public keys</h2>
+          <a class="button" href={own + CHANGES.proofs.path}>
+            {CHANGES.proofs.title}
+          </a>
         </div>
-      </Form>
+        {hasKeys ? <PublicKeys c={c} removable /> : <p class="muted">None.</p>}
+      </section>
+      <div class="card">
+        <Facts facts={aspects.filter((aspect) => aspect !== false).map((aspect) => changeableFact(c, aspect))} />
+      </div>
     </Layout>
   );
 };

@@ -1,14 +1,16 @@
-import type { FC } from 'hono/jsx';
 import {
   currentSecretId,
-  currentSecrets,
   deadlineOf,
-  LEAKED,
   liveSecrets,
+  MAX_LIVE_SECRETS,
+  secretsInOverlap,
+  takesAssertions,
   type Secret,
 } from '../../../lib/domain/credentials/credential';
 import { CLIENT_SECRET, DEFAULT_SECRET_PREFIX } from '../../../lib/domain/credentials/identifiers';
-import { Form, Select } from './forms';
+import { DAY, HOUR, SECOND } from '../../../lib/primitives/time';
+import { canChange, credentialPath } from './credential-facts';
+import { Select } from './forms';
 import type { Page } from './layout';
 import { Table, Time } from './parts';
 
@@ -25,53 +27,81 @@ const TOKENS: [string, string][] = [
   ['end', 'Stop now'],
 ];
 
-const Use: FC<{ secret: Secret; newest: Secret | undefined }> = ({ secret, newest }) => {
-  if (!newest || secret === newest) {
+const AGO = new Intl.RelativeTimeFormat('en');
+
+const ago = (span: number): string =>
+  span < 2 * DAY ? AGO.format(-Math.floor(span / HOUR), 'hour') : AGO.format(-Math.floor(span / DAY), 'day');
+
+const Use: Page<{ secret: Secret }> = ({ c, secret }) => {
+  const { secrets, tokenLifetimeSeconds = c.env.site.settings.tokenLifetimeSeconds } = c.var.credential;
+  const [newest = secret] = secrets;
+  const { lastUsedAt = 0 } = secret;
+  if (secret === newest) {
     return <span class="badge active">Current</span>;
   }
-  return (secret.lastUsedAt ?? 0) >= newest.createdAt ? (
+  if (lastUsedAt < newest.createdAt) {
+    return <span class="badge">Old, not used since the rotation</span>;
+  }
+  // Software that is running shows its secret only once in each token's life.
+  const idle = c.env.site.store.now() - lastUsedAt;
+  return idle < HOUR + tokenLifetimeSeconds * SECOND ? (
     <span class="badge suspended">Old, still in use</span>
   ) : (
-    <span class="badge">Old, not used since the rotation</span>
+    <span class="badge">Old, last used {ago(idle)}</span>
   );
 };
 
-export const Secrets: Page<{ path: string; canChange: boolean }> = ({ c, path, canChange }) => {
-  const { credential } = c.var;
-  const secrets = liveSecrets(credential, c.env.site.store.now());
-  const current = currentSecrets(credential);
+export const SecretTable: Page<{ secrets: Secret[] }> = ({ c, secrets }) => {
   // Once there has been another prefix, nothing says which one a secret has.
   const prefix = c.env.site.settings.secretPrefix === DEFAULT_SECRET_PREFIX ? CLIENT_SECRET.prefix : '';
-  const hidden = { seen: currentSecretId(credential) };
+  return (
+    <Table
+      columns={['Secret', 'State', 'Created', 'Stops working', 'Last used']}
+      rows={secrets.map((secret) => [
+        <code class="whole">
+          {secret.isImported ? '' : prefix}…{secret.lastFour}
+        </code>,
+        <Use c={c} secret={secret} />,
+        <Time at={secret.createdAt} />,
+        <Time at={deadlineOf(secret, c.var.credential)} />,
+        <Time at={secret.lastUsedAt} />,
+      ])}
+    />
+  );
+};
+
+export const Secrets: Page = ({ c }) => {
+  const { credential } = c.var;
+  const [path, now] = [credentialPath(c), c.env.site.store.now()];
+  const secrets = liveSecrets(credential, now);
+  const isFull = secrets.length >= MAX_LIVE_SECRETS;
+  const [label, hint] = takesAssertions(credential)
+    ? ['Stop every secret', 'Every secret will stop, the current one too.']
+    : ['End overlap now', 'Only the current secret will work.'];
   return (
     <section class="card stack">
       <h2>Secrets</h2>
-      <Table
-        columns={['Secret', 'State', 'Created', 'Stops working', 'Last used']}
-        rows={secrets.map((secret) => [
-          <code class="whole">
-            {secret.isImported ? '' : prefix}…{secret.lastFour}
-          </code>,
-          <Use secret={secret} newest={credential.secrets[0]} />,
-          <Time at={secret.createdAt} />,
-          <Time at={deadlineOf(secret, credential)} />,
-          <Time at={secret.lastUsedAt} />,
-        ])}
-      />
-      {canChange && secrets.length > current.length && current[0]?.expiresAt !== LEAKED && (
-        <Form c={c} action={`${path}/end-overlap`} class="actions" hidden={hidden}>
-          <button>End overlap now</button>
-          <span class="hint">
-            {current.length > 0 ? 'Only the current secret will work.' : 'Every secret will stop, the current one too.'}
-          </span>
-        </Form>
+      <SecretTable c={c} secrets={secrets} />
+      {canChange(c) && secretsInOverlap(credential, now).length > 0 && (
+        <div class="actions">
+          <a class="button" href={`${path}/end-overlap`}>
+            {label}
+          </a>
+          <span class="hint">{hint}</span>
+        </div>
       )}
-      {canChange && (
-        <form method="get" action={`${path}/rotate`} class="inline">
-          <input type="hidden" name="seen" value={hidden.seen} />
+      {canChange(c) && isFull && (
+        <p class="hint">
+          {MAX_LIVE_SECRETS} secrets work, which is the most there can be. Until one stops, a rotation has to stop them
+          all.
+        </p>
+      )}
+      {canChange(c) && (
+        <form method="get" action={`${path}/rotate`} class="inline" autocomplete="off">
+          <input type="hidden" name="seen" value={currentSecretId(credential)} />
           <div class="field">
             <label for="overlap">Keep the old secret working for</label>
-            <Select id="overlap" name="overlap" options={OVERLAPS} value="24h" />
+            <Select id="overlap" name="overlap" options={isFull ? OVERLAPS.slice(0, 1) : OVERLAPS} value="24h" />
           </div>
           <div class="field">
             <label for="tokens">Tokens issued so far</label>

@@ -1,5 +1,11 @@
-import type { FC } from 'hono/jsx';
-import { dailyTokens, type RefusalReason, type RefusedRequest } from '../../../lib/domain/credentials/diagnostics';
+import type { Child, FC } from 'hono/jsx';
+import type { Credential } from '../../../lib/domain/credentials/credential';
+import {
+  dailyTokens,
+  hasWorkedSince,
+  wasTriedAfterEnd,
+  type RefusalReason,
+} from '../../../lib/domain/credentials/diagnostics';
 import type { Page } from './layout';
 import { Facts, Time } from './parts';
 
@@ -64,18 +70,37 @@ const Chart: FC<{ days: Days }> = ({ days }) => {
   );
 };
 
-const LatestRefusal: FC<{ refusal?: RefusedRequest }> = ({ refusal }) =>
-  refusal ? (
-    <Facts
-      facts={[
-        ['When', <Time at={refusal.at} />],
-        ['Why', REASONS[refusal.reason]],
-        ['From', refusal.address ? <code>{refusal.address}</code> : 'An unknown address'],
-      ]}
-    />
-  ) : (
-    <p>None.</p>
+const LatestRefusal: Page = ({ c }) => {
+  const { credential } = c.var;
+  const refusal = credential.latestRefusal;
+  if (!refusal) {
+    return <p>None.</p>;
+  }
+  return (
+    <>
+      {hasWorkedSince(refusal, credential, c.env.site.store.now()) && (
+        <p>
+          <span class="badge active">Requests have worked since</span>
+        </p>
+      )}
+      <Facts
+        facts={[
+          ['When', <Time at={refusal.at} />],
+          ['Why', REASONS[refusal.reason]],
+          ['From', refusal.address ? <code>{refusal.address}</code> : 'An unknown address'],
+        ]}
+      />
+    </>
   );
+};
+
+export const lastUseFact = (credential: Credential): [string, Child] => [
+  wasTriedAfterEnd(credential) ? 'Last tried, and refused' : 'Last used',
+  <>
+    <Time at={credential.lastUsedAt} />
+    {credential.lastUsedFrom && <span class="below">from {credential.lastUsedFrom}</span>}
+  </>,
+];
 
 export const RecentUse: Page = ({ c }) => (
   <div class="pair">
@@ -85,9 +110,10 @@ export const RecentUse: Page = ({ c }) => (
     </section>
     <section class="card stack">
       <h2>Latest refusal</h2>
-      <LatestRefusal refusal={c.var.credential.latestRefusal} />
+      <LatestRefusal c={c} />
       <p class="hint">
-        A malformed request, such as one with a cut secret, does not show here. Its answer names the cause.
+        A malformed request does not show here, and nor does one with a mistyped or cut secret. Its answer names the
+        cause.
       </p>
     </section>
   </div>

@@ -1,80 +1,47 @@
 import { Hono } from 'hono';
-import { currentSecretId, isLive, secretsKeptFor, takesAssertions } from '../../../lib/domain/credentials/credential';
-import { canManageCredentials } from '../../../lib/domain/merchants/members';
-import { renameCredential } from '../../../lib/operations/credentials/rename';
+import {
+  currentSecretId,
+  secretsInOverlap,
+  secretsKeptFor,
+  takesAssertions,
+} from '../../../lib/domain/credentials/credential';
 import { revokeCredential } from '../../../lib/operations/credentials/revoke';
 import { endOverlap, rotateSecret } from '../../../lib/operations/credentials/secrets';
-import { updateCredential } from '../../../lib/operations/credentials/update';
 import { parseDuration } from '../../../lib/primitives/time';
-import { allowedTo, ownCredential } from '../guards';
-import { linksFor } from '../links';
-import { CredentialPage, RevokePage } from '../pages/credential';
-import { PermissionsPage } from '../pages/credential-permissions';
-import { permissionsOf, readAccess } from '../pages/permission-picker';
+import { ownCredential } from '../guards';
+import { CredentialPage } from '../pages/credential';
+import { EndOverlapPage, RevokePage } from '../pages/credential-endings';
+import { credentialPath } from '../pages/credential-facts';
 import { RotatePage } from '../pages/rotate';
 import { SecretPage } from '../pages/secret';
-import { done, field, render, submit } from '../respond';
+import { done, field, render, shownIn } from '../respond';
 import type { ConsoleContext, ConsoleEnv } from '../site';
-import { proofRoutes } from './credential-proofs';
+import { changeRoutes } from './credential-changes';
+import { manager, submitChange, whileLive } from './credential-forms';
 
-const manager = allowedTo(canManageCredentials);
-
-const ownPath = (c: ConsoleContext): string => linksFor(c.var.merchant).credential(c.var.credential.clientId);
-
-const change = (c: ConsoleContext, action: () => Promise<Response>): Promise<Response> =>
-  submit(c, action, (problem) => <CredentialPage c={c} problem={problem} typedName={c.var.form.get('name')} />);
+const hasOverlap = (c: ConsoleContext): boolean =>
+  secretsInOverlap(c.var.credential, c.env.site.store.now()).length > 0;
 
 export const credentialRoutes = new Hono<ConsoleEnv>()
   .use(ownCredential)
   .get('/', (c) => render(c, <CredentialPage c={c} />))
 
-  .route('/security', proofRoutes)
+  .route('/', changeRoutes)
 
-  .post('/rename', manager, (c) =>
-    change(c, async () => {
-      await renameCredential(c.env.site.store, c.var.member, c.var.credential, field(c, 'name'));
-      return done(c, ownPath(c), 'The name is saved.');
+  .get('/rotate', manager, whileLive, (c) =>
+    submitChange(c, async () => {
+      const { credential } = c.var;
+      if (credential.secrets.length === 0) {
+        return c.redirect(credentialPath(c));
+      }
+      const { overlap = '24h', tokens = 'keep', seen = currentSecretId(credential) } = c.req.query();
+      const kept = secretsKeptFor(parseDuration(overlap, 'The overlap'), credential, c.env.site.store.now());
+      return render(c, <RotatePage c={c} kept={kept} choices={{ overlap, tokens, seen }} />);
     }),
   )
-
-  .post('/expiry', manager, (c) =>
-    change(c, async () => {
-      // An empty choice is never. A form with no choice at all must not be taken for that.
-      const expiresIn = c.var.form.get('expiry') === '' ? null : parseDuration(field(c, 'expiry'), 'The expiry');
-      await updateCredential(c.env.site.store, c.var.member, c.var.credential.clientId, { expiresIn });
-      return done(c, ownPath(c), 'The expiry is saved.');
-    }),
-  )
-
-  .get('/permissions', manager, (c) =>
-    render(c, <PermissionsPage c={c} access={{ fullAccess: false, permissions: c.var.credential.permissions }} />),
-  )
-
-  .post('/permissions', manager, (c) =>
-    submit(
-      c,
-      async () => {
-        const permissions = permissionsOf(readAccess(c));
-        await updateCredential(c.env.site.store, c.var.member, c.var.credential.clientId, { permissions });
-        return done(c, ownPath(c), 'The permissions are saved.');
-      },
-      (problem) => <PermissionsPage c={c} access={readAccess(c)} problem={problem} />,
-    ),
-  )
-
-  .get('/rotate', manager, (c) => {
-    const { credential } = c.var;
-    const now = c.env.site.store.now();
-    if (!isLive(credential, now) || credential.secrets.length === 0) {
-      return c.redirect(ownPath(c));
-    }
-    const { overlap = '24h', tokens = 'keep', seen = currentSecretId(credential) } = c.req.query();
-    const kept = secretsKeptFor(parseDuration(overlap, 'The overlap'), credential, now);
-    return render(c, <RotatePage c={c} kept={kept} choices={{ overlap, tokens, seen }} />);
-  })
 
   .post('/rotate', manager, (c) =>
-    change(c, async () => {
+    submitChange(c, async () => {
       const request = {
         overlap: parseDuration(field(c, 'overlap'), 'The overlap'),
         seen: field(c, 'seen'),
@@ -85,22 +52,29 @@ export const credentialRoutes = new Hono<ConsoleEnv>()
     }),
   )
 
-  .post('/end-overlap', manager, (c) =>
-    change(c, async () => {
-      await endOverlap(c.env.site.store, c.var.member, c.var.credential.clientId, field(c, 'seen'));
-      return done(
-        c,
-        ownPath(c),
-        takesAssertions(c.var.credential) ? 'No secret works now.' : 'Only the current secret works now.',
-      );
-    }),
+  .get('/end-overlap', manager, whileLive, (c) =>
+    render(c, hasOverlap(c) ? <EndOverlapPage c={c} /> : <CredentialPage c={c} />),
   )
 
-  .get('/revoke', manager, (c) => render(c, <RevokePage c={c} />))
+  .post('/end-overlap', manager, (c) =>
+    submitChange(
+      c,
+      async () => {
+        await endOverlap(c.env.site.store, c.var.member, c.var.credential.clientId, field(c, 'seen'), shownIn(c));
+        const notice = takesAssertions(c.var.credential)
+          ? 'No secret works now. These credentials get tokens only by a key or a workload.'
+          : 'Only the current secret works now.';
+        return done(c, credentialPath(c), notice);
+      },
+      (problem) => hasOverlap(c) && <EndOverlapPage c={c} problem={problem} />,
+    ),
+  )
+
+  .get('/revoke', manager, whileLive, (c) => render(c, <RevokePage c={c} />))
 
   .post('/revoke', manager, (c) =>
-    change(c, async () => {
+    submitChange(c, async () => {
       await revokeCredential(c.env.site.store, c.var.member, c.var.credential.clientId);
-      return done(c, ownPath(c), 'The credentials are revoked.');
+      return done(c, credentialPath(c), 'The credentials are revoked.');
     }),
   );

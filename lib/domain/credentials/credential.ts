@@ -7,7 +7,7 @@ import { DEFAULT_SECRET_PREFIX, newIdentifier, secretFormat, sha256 } from './id
 
 export const MAX_OVERLAP = 90 * DAY;
 export const MAX_EXPIRES_IN = 3650 * DAY;
-const MAX_LIVE_SECRETS = 5;
+export const MAX_LIVE_SECRETS = 5;
 
 /** A time that has passed by every clock, however slow. */
 export const LEAKED = 0;
@@ -134,6 +134,12 @@ export const allowsAddress = ({ allowedIps }: Credential, address: string | unde
 /** Once a credential has a key or a workload, every secret is an old one. */
 export const currentSecrets = (credential: Credential): Secret[] =>
   takesAssertions(credential) ? [] : credential.secrets.slice(0, 1);
+
+/** The working secrets that ending the overlap would stop. None if the newest has leaked, as that would leave no proof. */
+export function secretsInOverlap(credential: Credential, now: number): Secret[] {
+  const [current] = currentSecrets(credential);
+  return current?.expiresAt === LEAKED ? [] : liveSecrets(credential, now).filter((secret) => secret !== current);
+}
 
 /** When the credential stopped, or will stop, for good. */
 export const endOf = ({ revokedAt = Infinity, expiresAt = Infinity }: Credential): number =>

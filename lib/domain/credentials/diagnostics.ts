@@ -1,6 +1,6 @@
 /** What a credential's page shows to someone who asks why it fails. */
-import { DAY } from '../../primitives/time';
-import { endOf, isLive, LEAKED, takesAssertions, type Credential } from './credential';
+import { DAY, SECOND } from '../../primitives/time';
+import { endOf, isLive, LEAKED, statusOf, takesAssertions, type Credential } from './credential';
 import { federationWarning } from '../proofs/known-platforms';
 
 export const DAYS_OF_USE = 14;
@@ -49,6 +49,14 @@ export const expiresWithin = (period: number, credential: Credential, now: numbe
 /** One that was never used counts from when it was made. */
 export const isUnusedFor = (period: number, credential: Credential, now: number): boolean =>
   isLive(credential, now) && (credential.lastUsedAt ?? credential.createdAt) <= now - period;
+
+/** A request with the right proof moves `lastUsedAt` even when it is refused. */
+export const wasTriedAfterEnd = (credential: Credential): boolean =>
+  credential.lastUsedAt !== undefined && credential.lastUsedAt >= endOf(credential);
+
+/** A refusal's time is stored in whole seconds, so only a use in a later second is known to have followed it. */
+export const hasWorkedSince = (refusal: RefusedRequest, credential: Credential, now: number): boolean =>
+  statusOf(credential, now) === 'active' && (credential.lastUsedAt ?? 0) >= refusal.at + SECOND;
 
 export function warningsOf(credential: Credential): string[] {
   const { federation, secrets } = credential;

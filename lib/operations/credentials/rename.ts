@@ -1,4 +1,5 @@
 import { assertAllowed, type Actor } from '../../domain/audit/actors';
+import { assertAspectAsShown, type Shown } from '../../domain/credentials/aspects';
 import { isLive, type Credential } from '../../domain/credentials/credential';
 import { canManageCredentials } from '../../domain/merchants/members';
 import { cleanName } from '../../domain/merchants/names';
@@ -14,6 +15,7 @@ export function renameCredential(
   actor: Actor,
   { targetId, clientId }: Credential,
   typedName: string,
+  shown?: Shown,
 ): Promise<void> {
   const name = cleanName(typedName);
   return retryIfOvertaken(async () => {
@@ -24,6 +26,7 @@ export function renameCredential(
     if (!own) {
       throw new Refusal('conflict', 'Revoked or expired credentials cannot be renamed.');
     }
+    assertAspectAsShown(own, shown);
     if (own.name === name) {
       return;
     }

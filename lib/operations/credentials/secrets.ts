@@ -1,4 +1,5 @@
 import type { Actor } from '../../domain/audit/actors';
+import { assertAspectAsShown } from '../../domain/credentials/aspects';
 import {
   currentSecretId,
   currentSecrets,
@@ -60,9 +61,16 @@ export function rotateSecret(
 }
 
 /** Stops the older secrets. If the credential has a key or a workload, it stops them all. Returns those that it stopped. */
-export function endOverlap(store: Store, actor: Actor, clientId: string, seen?: string): Promise<Secret[]> {
+export function endOverlap(
+  store: Store,
+  actor: Actor,
+  clientId: string,
+  seen?: string,
+  fingerprint?: string,
+): Promise<Secret[]> {
   return retryIfOvertaken(async () => {
     const credential = await getCredentialToChange(store, actor, clientId);
+    assertAspectAsShown(credential, { aspect: 'proofs', fingerprint });
     const kept = currentSecrets(credential);
     if (credential.secrets.length === kept.length) {
       return [];

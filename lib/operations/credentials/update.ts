@@ -1,5 +1,6 @@
 import type { Actor } from '../../domain/audit/actors';
 import { differences } from '../../domain/audit/entry';
+import { assertAspectAsShown, type Shown } from '../../domain/credentials/aspects';
 import { expiryAfter, isLive, type Credential } from '../../domain/credentials/credential';
 import { auditedSettings, withSettings } from '../../domain/credentials/settings';
 import type { ListedCredential } from '../../domain/credentials/roster';
@@ -11,7 +12,8 @@ import { getCredential } from './find';
 import { checkAgainstOffer, type Platform, type SettingsRequest } from './grants';
 import { renameCredential } from './rename';
 
-interface UpdateRequest extends SettingsRequest {
+export interface UpdateRequest extends SettingsRequest {
+  shown?: Shown;
   name?: string;
   /** How long from now until the credential expires. Null is never. */
   expiresIn?: number | null;
@@ -61,21 +63,22 @@ export async function updateCredential(
   store: Platform,
   actor: Actor,
   clientId: string,
-  { name, expiresIn, ...request }: UpdateRequest,
+  { name, expiresIn, shown, ...request }: UpdateRequest,
 ): Promise<ListedCredential> {
-  async function plan(): Promise<{ credential: ListedCredential; changed: ListedCredential }> {
+  async function plan(expected?: Shown): Promise<{ credential: ListedCredential; changed: ListedCredential }> {
     const credential = await getCredentialToChange(store, actor, clientId);
     assertLive(credential, store.now());
+    assertAspectAsShown(credential, expected);
     const settings = await checkAgainstOffer(store, credential.targetId, request);
     const expiresAt = expiresIn === undefined ? credential.expiresAt : expiryAfter(expiresIn ?? undefined, store.now());
     return { credential, changed: { ...withSettings(credential, settings, actor, store.now()), expiresAt } };
   }
   // The name is on another item. The settings are checked before it changes, so that a refusal changes nothing.
   if (name !== undefined) {
-    await renameCredential(store, actor, (await plan()).credential, name);
+    await renameCredential(store, actor, (await plan(shown)).credential, name, shown);
   }
   return retryIfOvertaken(async () => {
-    const { credential, changed } = await plan();
+    const { credential, changed } = await plan(shown?.aspect === 'name' ? undefined : shown);
     if ((changed.expiresAt ?? Infinity) <= (credential.expiresAt ?? Infinity)) {
       await save(store, actor, credential, changed);
       return changed;
