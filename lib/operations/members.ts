@@ -1,4 +1,4 @@
-import { assertAllowed, isMember, type Actor } from '../domain/audit/actors';
+import { assertAllowed, isMember, isSelf, type Actor } from '../domain/audit/actors';
 import { redact } from '../domain/credentials/redaction';
 import {
   assertOwnerRemains,
@@ -12,6 +12,7 @@ import {
 } from '../domain/merchants/members';
 import type { Merchant } from '../domain/merchants/merchant';
 import { cleanEmail, cleanTargetId, foldEmail, MAX_EMAIL_LENGTH } from '../domain/merchants/names';
+import { assertAsShown } from '../domain/shown';
 import { Refusal } from '../primitives/errors';
 import { collect } from '../primitives/streams';
 import { retryIfOvertaken } from '../store/changes';
@@ -94,19 +95,22 @@ export async function acceptInvitations(store: Store, person: Person): Promise<v
   }
 }
 
-/** Gives a member another role or, with none, removes them. */
+/** Gives a member another role or, with none, removes them. Anyone may remove themselves. `shown` is of their role. */
 export function changeMember(
   store: Store,
   actor: Actor,
   targetId: string,
   typedEmail: string,
   role: Role | undefined,
+  shown?: string,
 ): Promise<void> {
   const email = foldEmail(typedEmail);
   return retryIfOvertaken(async () => {
     const merchant = await getMerchant(store, targetId);
-    assertAllowed(actor, merchant, canManageMembers);
     const member = merchant.members.find((each) => each.email === email);
+    if (role || !member || !isSelf(actor, member)) {
+      assertAllowed(actor, merchant, canManageMembers);
+    }
     // This may be the repeat of a run that died before its last step.
     if (member?.role === role) {
       await copyStatus(store, merchant);
@@ -117,6 +121,7 @@ export function changeMember(
     if (member.role === role) {
       return;
     }
+    assertAsShown(shown, member.role);
     // The operator must be able to cut off an owner whose account is lost or stolen.
     if (isMember(actor)) {
       assertOwnerRemains(merchant.members, member);

@@ -4,7 +4,7 @@ import { currentSecretId } from '../../lib/domain/credentials/credential';
 import { MANAGEMENT_PERMISSIONS } from '../../lib/domain/credentials/holders';
 import { updateCredential } from '../../lib/operations/credentials/update';
 import { fillIndex } from '../../lib/operations/fill-index';
-import { inviteMember } from '../../lib/operations/members';
+import { acceptInvitations, inviteMember } from '../../lib/operations/members';
 import { setSuspended } from '../../lib/operations/merchants/update';
 import { keyPair } from '../support/assertions';
 import { manager } from '../support/management';
@@ -21,6 +21,9 @@ let shop, rival, credential, before, restore;
 beforeAll(async () => {
   [shop, rival] = [await openShop(world, 'Private shop'), await openShop(world)];
   await inviteMember(world.store, OPERATOR, shop.targetId, MEMBER_EMAIL, 'viewer');
+  // The last owner could not leave.
+  await inviteMember(world.store, OPERATOR, shop.targetId, 'partner@example.com', 'owner');
+  await acceptInvitations(world.store, { identity: 'partner', verifiedEmail: 'partner@example.com' });
   const made = await world.credential({ targetId: shop.targetId, name: 'Private name' });
   const merchantToken = await world.token(made);
   credential = await updateCredential(world.store, OPERATOR, made.clientId, { publicKeys: [keyPair().pem] });

@@ -69,6 +69,9 @@ export const ACCESS = {
   [`GET ${PEOPLE}`]: [MEMBERS],
   [`POST ${PEOPLE}/invite`]: [OWNERS, { email: 'new@example.com', role: 'owner' }],
   [`POST ${PEOPLE}/role`]: [OWNERS, { email: MEMBER_EMAIL, role: 'owner' }],
+  [`GET ${PEOPLE}/own-role`]: [OWNERS],
+  [`GET ${PEOPLE}/leave`]: [['owner', 'admin', 'viewer']],
+  [`POST ${PEOPLE}/leave`]: [['owner', 'admin', 'viewer']],
   [`POST ${PEOPLE}/remove`]: [OWNERS, { email: MEMBER_EMAIL }],
 
   'GET /admin/v1/openapi.json': [ANYONE],

@@ -93,7 +93,7 @@ describe('each route', () => {
 describe('members', () => {
   let shop, owner;
   beforeEach(async () => void (owner = await (shop = await openShop(world)).as('owner')));
-  const setRole = (who, email, role) => who.post(`${shop.members}/role`, { email, role });
+  const setRole = (who, email, role) => who.post(`${shop.members}/role`, { email, role, confirmed: 'yes' });
   const remove = (who, email) => who.post(`${shop.members}/remove`, { email });
 
   test('an owner invites someone, who can then sign in with that role', async () => {

@@ -7,17 +7,26 @@ import { capitalize, Empty, Table } from './parts';
 
 const ROLE_OPTIONS = ROLES.map((role): [string, string] => [role, capitalize(role)]);
 
-const ChangeRole: Page<{ member: Member }> = ({ c, member: { email, role } }) => (
-  <Form c={c} action={`${linksFor(c.var.merchant).members}/role`} class="actions" hidden={{ email }}>
-    <Select name="role" options={ROLE_OPTIONS} value={role} label={`Role of ${email}`} />
-    <button aria-label={`Save role of ${email}`}>Save</button>
-  </Form>
-);
+export type Typed = { email: string; role: string };
 
-const Remove: Page<{ member: Member }> = ({ c, member: { email } }) => (
+/** After a refusal the box keeps what was chosen, and the stored role shows below it. */
+const ChangeRole: Page<{ member: Member; change?: Typed }> = ({ c, member: { email, role }, change }) => {
+  const chosen = ROLES.find((each) => change?.email === email && change.role === each) ?? role;
+  return (
+    <>
+      <Form c={c} action={`${linksFor(c.var.merchant).members}/role`} class="actions" hidden={{ email }} shown={role}>
+        <Select name="role" options={ROLE_OPTIONS} value={chosen} label={`Role of ${email}`} />
+        <button aria-label={`Save role of ${email}`}>Save</button>
+      </Form>
+      {chosen !== role && <span class="below">Not saved. The role is {role}.</span>}
+    </>
+  );
+};
+
+const Remove: Page<{ member: Member }> = ({ c, member: { email, role } }) => (
   <details>
     <summary aria-label={`Remove ${email}`}>Remove</summary>
-    <Form c={c} action={`${linksFor(c.var.merchant).members}/remove`} hidden={{ email }}>
+    <Form c={c} action={`${linksFor(c.var.merchant).members}/remove`} hidden={{ email }} shown={role}>
       <button class="destructive small" aria-label={`Yes, remove ${email}`}>
         Yes, remove
       </button>
@@ -25,9 +34,27 @@ const Remove: Page<{ member: Member }> = ({ c, member: { email } }) => (
   </details>
 );
 
-type Props = { problem?: Refusal; typed?: { email: string; role: string } };
+const Invite: Page<{ typed?: Typed; problem?: Refusal }> = ({ c, typed = { email: '', role: 'viewer' }, problem }) => (
+  <section class="card stack">
+    <h2>Invite a member</h2>
+    {c.var.merchant.suspended ? (
+      <p class="muted">Nobody can be invited while the merchant is suspended.</p>
+    ) : (
+      <Form c={c} action={`${linksFor(c.var.merchant).members}/invite`} class="inline">
+        <TextField name="email" type="email" label="Email" value={typed.email} problem={problem} grow />
+        <div class="field">
+          <label for="role">Role</label>
+          <Select id="role" name="role" options={ROLE_OPTIONS} value={typed.role} />
+        </div>
+        <button class="primary">Invite</button>
+      </Form>
+    )}
+  </section>
+);
 
-export const MembersPage: Page<Props> = ({ c, problem, typed = { email: '', role: 'viewer' } }) => {
+type Props = { problem?: Refusal; invitation?: Typed; change?: Typed };
+
+export const MembersPage: Page<Props> = ({ c, problem, invitation, change }) => {
   const { merchant, member: self } = c.var;
   const canManage = canManageMembers(self.role);
   return (
@@ -47,23 +74,25 @@ export const MembersPage: Page<Props> = ({ c, problem, typed = { email: '', role
             member === self ? `${member.email} (you)` : member.email,
             member.identity ? <span class="badge active">Joined</span> : <span class="badge">Invited</span>,
             ...(canManage
-              ? [<ChangeRole c={c} member={member} />, <Remove c={c} member={member} />]
+              ? [
+                  <ChangeRole c={c} member={member} change={change} />,
+                  member === self ? (
+                    <a href={`${linksFor(merchant).members}/leave`}>Leave</a>
+                  ) : (
+                    <Remove c={c} member={member} />
+                  ),
+                ]
               : [capitalize(member.role)]),
           ])}
         />
       )}
-      {canManage && (
-        <section class="card stack">
-          <h2>Invite a member</h2>
-          <Form c={c} action={`${linksFor(merchant).members}/invite`} class="inline">
-            <TextField name="email" type="email" label="Email" value={typed.email} problem={problem} grow />
-            <div class="field">
-              <label for="role">Role</label>
-              <Select id="role" name="role" options={ROLE_OPTIONS} value={typed.role} />
-            </div>
-            <button class="primary">Invite</button>
-          </Form>
-        </section>
+      {canManage && <Invite c={c} typed={invitation} problem={invitation && problem} />}
+      {!canManage && !c.var.session.link && (
+        <div class="actions">
+          <a class="button" href={`${linksFor(merchant).members}/leave`}>
+            Leave this merchant
+          </a>
+        </div>
       )}
     </Layout>
   );

@@ -29,6 +29,10 @@ export const isPlatform = (name: string): boolean => name.startsWith(OPERATOR) |
 
 export const isMember = (actor: Actor): actor is Member | Guest => typeof actor !== 'string' && 'role' in actor;
 
+/** By identity, since a guest may have a member's email. */
+export const isSelf = (actor: Actor, { identity }: Member): boolean =>
+  isMember(actor) && identity !== undefined && actor.identity === identity;
+
 export function attributionOf(actor: Actor): Pick<AuditEntry, 'actor' | 'onBehalfOf' | 'via'> {
   if (typeof actor === 'string') {
     return { actor };
