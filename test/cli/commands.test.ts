@@ -92,6 +92,14 @@ test('the operator can replace a mistyped owner, and demote the last one', async
   expect(await dev.json('members', 'list', ...target)).toMatchObject([{ role: 'viewer' }]);
 });
 
+test.each(['remove', 'role --role admin'])(
+  'members %s looks for an address that only an earlier release took',
+  async (command) => {
+    const { stderr } = await dev.cli('members', ...command.split(' '), 'a..b@-x-.com', '--target', 'demo');
+    expect(stderr).toContain('a..b@-x-.com is not a member');
+  },
+);
+
 test('--out makes a private file, replaces none, and leaves none behind on a refusal', async () => {
   const [out, other] = [join(scratch(), 'a.json'), join(scratch(), 'b.json')];
   expect((await dev.cli(...CREATE, 'Saved', '--full-access', '--out', out)).stdout).not.toContain('tws_');

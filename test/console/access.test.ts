@@ -1,5 +1,5 @@
 import { createApp } from '../../lambda/console/app';
-import { changeMember } from '../../lib/operations/members';
+import { changeMember, inviteMember } from '../../lib/operations/members';
 import { setSuspended } from '../../lib/operations/merchants/update';
 import { DAY } from '../../lib/primitives/time';
 import { readAudit } from '../../lib/store/audit';
@@ -32,6 +32,9 @@ describe('each route', () => {
       admin: await shop.as('admin'),
       viewer: await shop.as('viewer'),
     };
+    // The last owner would not be shown the pages that ask about leaving.
+    await inviteMember(world.store, OPERATOR, shop.targetId, shop.emailOf('partner'), 'owner');
+    await shop.as('partner');
     before = await trail(shop);
   });
   afterEach(async () => expect(await trail(shop)).toEqual(before));
@@ -50,7 +53,7 @@ describe('each route', () => {
     return method === 'GET' ? who.send(path) : who.post(path, { ...valid, ...fields }, headers);
   }
 
-  const PAGES = ROUTES.filter(([, path]) => !isDownload(path));
+  const PAGES = ROUTES.filter(([, path]) => !isDownload(path) && !path.endsWith('/leave'));
 
   test.each(PAGES)('%s %s shows a viewer no form but a search and the one to sign out', async (method, path) => {
     const { text } = await send(people.viewer, method, path);

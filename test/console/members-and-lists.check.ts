@@ -32,7 +32,7 @@ describeIf(process.env.TEST_BROWSER)('members and lists in a browser', () => {
     await open(shop.members);
     await page.getByLabel('Remove owner@example.com', { exact: true }).click();
     await choose('Yes, remove owner@example.com');
-    await page.getByText('owner@example.com is removed.').waitFor();
+    await page.getByText('The member is removed').waitFor();
     await page.goBack();
     for (const role of ['viewer', 'admin']) {
       expect(await page.getByLabel(`Role of ${role}@example.com`, { exact: true }).inputValue()).toBe(role);

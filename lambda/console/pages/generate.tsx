@@ -4,7 +4,7 @@ import { linksFor } from '../links';
 import type { ProofDraft } from '../proof-form';
 import { Form, Problem, Select, SubmitOrCancel, TextField } from './forms';
 import { Layout, type Page } from './layout';
-import { PermissionPicker, type Access } from './permission-picker';
+import { Choice, PermissionPicker, type Access } from './permission-picker';
 import { AddressField, alternativesIn, PublicKeyField, WorkloadFields } from './proof-fields';
 
 /** What has been typed so far. */
@@ -30,10 +30,7 @@ const KeyChoice: FC = () => (
     <p class="banner warning">
       A key is never shown back. Paste the public key again, or untick the box to get a secret.
     </p>
-    <label class="choice">
-      <input type="checkbox" name="hadKey" value="yes" checked />
-      <span>Use a public key</span>
-    </label>
+    <Choice type="checkbox" name="hadKey" value="yes" checked label="Use a public key" />
   </>
 );
 

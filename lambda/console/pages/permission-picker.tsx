@@ -16,7 +16,7 @@ type ChoiceProps = {
   api?: string;
 };
 
-const Choice: FC<ChoiceProps> = ({ label, hint, api, ...input }) => {
+export const Choice: FC<ChoiceProps> = ({ label, hint, api, ...input }) => {
   const id = `${input.name}-${input.value}`;
   return (
     <div class="option">

@@ -6,7 +6,7 @@ import { changeMember, inviteMember } from '../../../lib/operations/members';
 import { Refusal } from '../../../lib/primitives/errors';
 import { getMerchant } from '../../../lib/store/merchant-item';
 import { sendInvitation } from '../../../lib/store/user-pool';
-import { allowedTo, notFound } from '../guards';
+import { allowedTo } from '../guards';
 import { linksFor, MERCHANTS } from '../links';
 import { MembersPage, type Typed } from '../pages/members';
 import { LeavePage, LowerOwnRolePage } from '../pages/own-membership';
@@ -31,7 +31,7 @@ const membersAgain =
     const merchant = await getMerchant(c.env.site.store, c.var.merchant.targetId);
     const member = memberOf(merchant, c.var.session);
     if (!member) {
-      throw notFound();
+      throw problem;
     }
     c.set('merchant', merchant);
     c.set('member', member);
@@ -69,7 +69,7 @@ async function changeRole(c: ConsoleContext): Promise<Response> {
     return c.redirect(`${members}/own-role?role=${role}`, 303);
   }
   await changeMember(c.env.site.store, member, merchant.targetId, email, role, shownIn(c));
-  return done(c, members, `The role of ${email} is now ${role}.`);
+  return done(c, members, `The role is saved: ${email} is now ${role}.`);
 }
 
 async function remove(c: ConsoleContext, email: string): Promise<Response> {
@@ -77,7 +77,7 @@ async function remove(c: ConsoleContext, email: string): Promise<Response> {
   await changeMember(c.env.site.store, member, merchant.targetId, email, undefined, shownIn(c));
   return email === member.email
     ? done(c, MERCHANTS, `You have left ${merchant.name}.`)
-    : done(c, linksFor(merchant).members, `${email} is removed.`);
+    : done(c, linksFor(merchant).members, `The member is removed: ${email}.`);
 }
 
 export const memberRoutes = new Hono<ConsoleEnv>()
