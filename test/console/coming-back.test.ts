@@ -1,6 +1,8 @@
 /** Several tabs, and sign-ins that lapse or are replaced. */
+import { discoveryUrl } from '../../lib/local/identity-provider';
 import { inviteMember } from '../../lib/operations/members';
 import { HOUR } from '../../lib/primitives/time';
+import { call } from '../support/http';
 import { manager } from '../support/management';
 import { openShop } from '../support/shop';
 import { hiddenFields, signInCookiesOf, visitor } from '../support/visitor';
@@ -10,6 +12,8 @@ const SIGN_IN_URL = 'https://app.example/api-access';
 const RETURN_URL = 'https://app.example/~shop?tab=api';
 const world = useWorld({ settings: { branding: { signInUrl: SIGN_IN_URL } } });
 let shop, person;
+// The provider loads at its first request, which on a busy machine takes longer than the console waits.
+beforeAll(() => call(discoveryUrl(world.url)));
 beforeEach(async () => void ([shop, person] = [await openShop(world), visitor(world.url)]));
 
 async function after(time, act) {

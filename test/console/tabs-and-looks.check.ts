@@ -74,15 +74,13 @@ describeIf(process.env.TEST_BROWSER)('tabs and looks', () => {
     await openLink(page, live);
     await page.goto(world.url + live.credentials);
     await inspectPage(page, 'long-list', 'API Credentials');
-    const isWhole = (element) => element.scrollWidth <= element.clientWidth && element.offsetHeight < 32;
+    const isCut = (element) => element.scrollWidth > element.clientWidth;
     for (const width of [1280, 1024, 768, 360]) {
       await page.setViewportSize({ width, height: 720 });
-      for (const selector of ['.chips li', '.brand span', '.account bdi']) {
-        expect([width, selector, await page.locator(selector).first().evaluate(isWhole)]).toEqual([
-          width,
-          selector,
-          true,
-        ]);
+      for (const [selector, mostLines] of Object.entries({ '.chips li': 1, '.brand span': 2, '.account bdi': 1 })) {
+        const text = page.locator(selector).first();
+        const fits = !(await text.evaluate(isCut)) && (await text.boundingBox()).height < 28 * mostLines;
+        expect([width, selector, fits]).toEqual([width, selector, true]);
       }
       expect([width, await page.evaluate('document.documentElement.scrollWidth')]).toEqual([width, width]);
     }

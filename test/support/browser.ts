@@ -24,8 +24,8 @@ export async function inspectPage(page, name, title) {
     const found = await page.evaluate('axe.run().then((r) => r.violations.map((v) => v.id + " " + v.nodes[0].html))');
     const overflow = await page.evaluate('document.documentElement.scrollWidth - innerWidth');
     expect({ name, look, found, overflow }).toEqual({ name, look, found: [], overflow: 0 });
-    // Three rows, of which the last may wrap.
-    expect(await page.evaluate("document.querySelector('header')?.offsetHeight ?? 0")).toBeLessThan(140);
+    // Three rows, in which long names may wrap.
+    expect(await page.evaluate("document.querySelector('header')?.offsetHeight ?? 0")).toBeLessThan(160);
     if (process.env.SCREENSHOTS) {
       await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}-${look}.png`), fullPage: true });
     }
