@@ -114,6 +114,8 @@ export const RecentUse: Page = ({ c }) => (
       <p class="hint">
         A malformed request does not show here, and nor does one with a mistyped or cut secret. Its answer names the
         cause.
+        {c.var.credential.federation &&
+          " An outage of the workload's issuer does not show either. Its answer is a 500."}
       </p>
     </section>
   </div>
