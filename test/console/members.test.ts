@@ -2,6 +2,7 @@ import { fingerprintOf } from '../../lib/domain/shown';
 import { acceptInvitations, changeMember, inviteMember } from '../../lib/operations/members';
 import { setSuspended } from '../../lib/operations/merchants/update';
 import { changeMerchant, getMerchant } from '../../lib/store/merchant-item';
+import { startCognito } from '../support/cognito';
 import { openShop } from '../support/shop';
 import { hiddenFields } from '../support/visitor';
 import { OPERATOR, useWorld } from '../support/world';
@@ -58,6 +59,16 @@ test.each(['admin', 'viewer'])('the %s can leave, and can change nothing else', 
   expect((await person.get(shop.members)).text).toContain(path);
   expect((await person.follow(await person.submit(path, path))).text).toContain('You have left Shop.');
   expect([await roleOf(email), (await person.get(shop.home)).status]).toEqual([undefined, 404]);
+});
+
+test('an invitation whose email failed is in the table', async () => {
+  const cognito = Object.assign(await startCognito(), { failure: 'LimitExceededException' });
+  world.redeploy(undefined, { userPoolId: 'pool' });
+  world.env().AWS_ENDPOINT_URL_COGNITO_IDENTITY_PROVIDER = cognito.url;
+  const { text } = await owner.post(`${shop.members}/invite`, { email: 'new@example.com', role: 'admin' });
+  world.redeploy();
+  await cognito.close();
+  expect(text).toMatch(/could not be sent.*<table.*new@example.com.*<\/table>/);
 });
 
 test('a suspended merchant is not offered Invite', async () => {

@@ -108,6 +108,9 @@ test('a name is mended, and the ID stands in for one that shows nothing', () =>
     [' a\0\n\te\u0301 ', '\u200b', `${'😀'.repeat(99)} b`, 'a'.repeat(101)].map((name) => check({ name }).name),
   ).toEqual(['a é', 'id', '😀'.repeat(99), 'a'.repeat(100)]));
 
+test('a secret in a name is taken out', () =>
+  expect(check({ name: `Sync ${newIdentifier(CLIENT_SECRET)}` }).name).toBe('Sync [redacted]'));
+
 test('permissions come from the row or from the default, for each of its APIs', () => {
   const grants = (fields) => {
     const { permissions, apis } = check(fields, { defaultPermissions: ['b'] }).credential;
