@@ -132,7 +132,11 @@ test('Activity comes in pages, and does not show who the operator is', async () 
 
 test('a suspended merchant is told so, and cannot generate', async () => {
   await setSuspended(world.store, OPERATOR, shop.targetId, { suspended: true });
-  expect(await generate()).toMatchObject({ status: 409, text: expect.stringContaining('This merchant is suspended') });
+  // As from a form that was opened before the suspension.
+  expect(await generate({ formId: 'abcdefghijkl' })).toMatchObject({
+    status: 409,
+    text: expect.stringContaining('This merchant is suspended'),
+  });
 });
 
 test('a fault shows an error page with the request ID and no detail', async () => {

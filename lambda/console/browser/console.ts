@@ -63,7 +63,7 @@ function holdSecondClicks(form: HTMLElement): void {
   note.textContent = 'This is already on its way. If you stopped it, press again.';
   let [sentAt, pressedAt] = [-Infinity, -Infinity];
   const forget = (): void => {
-    sentAt = pressedAt = -Infinity;
+    [sentAt, pressedAt] = [-Infinity, -Infinity];
     note.remove();
   };
   form.addEventListener('submit', (event) => {
