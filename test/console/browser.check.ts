@@ -80,7 +80,14 @@ describeIf(process.env.TEST_BROWSER)('the console in a browser', () => {
     expect([(await requestToken(file)).status, (await requestToken(rotated)).status]).toEqual([200, 200]);
     await choose('Done', 'Order sync');
     await inspect('detail', 'Order sync');
-    await choose('End overlap now');
+    await choose('End overlap now', 'Yes, end overlap', 'Change expiry');
+    await inspect('expiry', 'Change expiry');
+    await choose('Cancel', 'Keys and addresses', 'Add key');
+    await inspect('add-key', 'Add key');
+    await choose('Cancel', 'Change addresses');
+    await inspect('addresses', 'Change addresses');
+    await choose('Cancel', 'Order sync', 'Rename');
+    await inspect('rename', 'Rename');
     await page.getByLabel('Credentials name').fill('Order sync, old');
     await choose('Rename', 'Revoke');
     expect([(await requestToken(file)).status, (await requestToken(rotated)).status]).toEqual([400, 200]);
@@ -112,7 +119,7 @@ describeIf(process.env.TEST_BROWSER)('the console in a browser', () => {
     await inspect('signed-out', 'You are signed out');
     await page.goto(`${dev.url}/console`);
     await heading('Sign in');
-  }, 180_000);
+  }, 240_000);
 
   test('an admin generates Custom credentials by keyboard alone', async () => {
     async function tabTo(target, key = 'Enter') {

@@ -68,7 +68,7 @@ describeIf(process.env.TEST_BROWSER)("a platform's own site", () => {
     await inspectPage(page, 'linked-list', 'API Credentials');
     await choose('Stock sync', 'Change permissions');
     await page.getByLabel('Edit orders').uncheck();
-    await inspectPage(page, 'permissions', 'Permissions of Stock sync');
+    await inspectPage(page, 'permissions', 'Change permissions');
     await choose('Save permissions');
     await inspectPage(page, 'diagnosis', 'Stock sync');
     expect(await page.locator('main').innerText()).toMatch(/last 14 days: 1\.[^]*The secret was wrong[^]*127\.0\.0\.1/);
