@@ -74,7 +74,11 @@ export const EndOverlapPage: Page<{ problem?: Refusal }> = ({ c, problem }) => {
       shown={stateOf(credential, 'proofs')}
       cancelTo={credentialPath(c)}
     >
-      <SecretTable c={c} secrets={secretsInOverlap(credential, c.env.site.store.now())} />
+      <SecretTable
+        c={c}
+        secrets={secretsInOverlap(credential, c.env.site.store.now())}
+        deadlineLabel="If you cancel, it stops"
+      />
     </ConfirmPage>
   );
 };

@@ -51,12 +51,12 @@ const Use: Page<{ secret: Secret }> = ({ c, secret }) => {
   );
 };
 
-export const SecretTable: Page<{ secrets: Secret[] }> = ({ c, secrets }) => {
+export const SecretTable: Page<{ secrets: Secret[]; deadlineLabel: string }> = ({ c, secrets, deadlineLabel }) => {
   // Once there has been another prefix, nothing says which one a secret has.
   const prefix = c.env.site.settings.secretPrefix === DEFAULT_SECRET_PREFIX ? CLIENT_SECRET.prefix : '';
   return (
     <Table
-      columns={['Secret', 'State', 'Created', 'Stops working', 'Last used']}
+      columns={['Secret', 'State', 'Created', deadlineLabel, 'Last used']}
       rows={secrets.map((secret) => [
         <code class="whole">
           {secret.isImported ? '' : prefix}…{secret.lastFour}
@@ -81,7 +81,7 @@ export const Secrets: Page = ({ c }) => {
   return (
     <section class="card stack">
       <h2>Secrets</h2>
-      <SecretTable c={c} secrets={secrets} />
+      <SecretTable c={c} secrets={secrets} deadlineLabel="Stops working" />
       {canChange(c) && secretsInOverlap(credential, now).length > 0 && (
         <div class="actions">
           <a class="button" href={`${path}/end-overlap`}>
