@@ -144,8 +144,8 @@ describeIf(process.env.TEST_BROWSER)('in a browser', () => {
     expect((await page.content()) + dev.output.stdout).not.toContain(privatePart);
     // With the box now empty, it must not fall back on a secret.
     await choose('Generate');
-    await page.getByText('not a whole public key').waitFor();
-    await page.getByLabel('Public key').fill(first.pem);
+    await page.getByText('Paste the public key again').waitFor();
+    await page.getByLabel('Public key', { exact: true }).fill(first.pem);
     await choose('Generate');
     await inspectPage(page, 'keyed', 'Your credentials are ready');
     const file = downloadOf({ text: await page.content() });
