@@ -144,7 +144,7 @@ describeIf(process.env.TEST_BROWSER)('in a browser', () => {
     expect((await page.content()) + dev.output.stdout).not.toContain(privatePart);
     // With the box now empty, it must not fall back on a secret.
     await choose('Generate');
-    await page.getByText('Paste the public key again').waitFor();
+    await page.getByRole('alert').getByText('Paste the public key again').waitFor();
     await page.getByLabel('Public key', { exact: true }).fill(first.pem);
     await choose('Generate');
     await inspectPage(page, 'keyed', 'Your credentials are ready');
