@@ -66,7 +66,8 @@ describeIf(process.env.TEST_BROWSER)("a platform's own site", () => {
     await choose('Done');
     await page.getByText('These expire within 14 days').waitFor();
     await inspectPage(page, 'linked-list', 'API Credentials');
-    await choose('Stock sync', 'Change permissions');
+    await page.locator('.banner').getByRole('link', { name: 'Stock sync' }).click();
+    await choose('Change permissions');
     await page.getByLabel('Edit orders').uncheck();
     await inspectPage(page, 'permissions', 'Change permissions');
     await choose('Save permissions');

@@ -70,7 +70,9 @@ describeIf(process.env.TEST_BROWSER)('tabs and looks', () => {
 
   test('names and permissions stay whole, and a dark logo stays visible', async () => {
     const name = 'Nightly order and inventory synchronization for the Rotterdam warehouse';
-    await world.credential({ targetId: live.targetId, name, permissions: ['orders:read', 'orders:write'] });
+    const permissions = ['orders:read', 'orders:write'];
+    // Dates in both columns leave the least room.
+    await world.token(await world.credential({ targetId: live.targetId, name, permissions, expiresIn: 24 * HOUR }));
     await openLink(page, live);
     await page.goto(world.url + live.credentials);
     await inspectPage(page, 'long-list', 'API Credentials');
