@@ -4,7 +4,6 @@ import { namesOf } from '../../lib/domain/credentials/permissions';
 import { BoundedMap } from '../../lib/primitives/bounded-map';
 import { lazy } from '../../lib/primitives/lazy';
 import type { Refreshing } from '../../lib/primitives/refreshing';
-import type { Attempt } from '../../lib/store/counter';
 import type { Store } from '../../lib/store/table';
 import type { VerifiedToken } from '../../lib/verify/claims';
 import { openRingSecret, openStore } from '../shared/aws';
@@ -13,7 +12,7 @@ import { loadPart, readSettings, variable, type LogLine, type Runtime } from '..
 import type { createAssertionChecker } from './assertions';
 import type { AssertionChecker } from './assertions/verdict';
 import { Gate } from './authenticate/gate';
-import { throttleNotes } from './authenticate/throttle-notes';
+import { refusalNotes, type NoteRefusal } from './authenticate/refusal-notes';
 import type * as documents from './openapi';
 import { signingKeys, type SigningKeys } from './signing-keys';
 
@@ -28,7 +27,7 @@ export interface Service {
   gate: Gate;
   /** Assertions that the table has shown to be spent. */
   replays: BoundedMap<string, true>;
-  noteThrottled: (attempt: Attempt) => Promise<void>;
+  noteRefusal: NoteRefusal;
   keys: Refreshing<SigningKeys>;
   checkAssertion: AssertionChecker;
   documents: () => typeof documents;
@@ -68,7 +67,7 @@ export function createService(runtime: Runtime): Service {
     takesImported: settings.migration !== undefined,
     gate: new Gate(store, settings),
     replays: new BoundedMap(1000),
-    noteThrottled: throttleNotes(store),
+    noteRefusal: refusalNotes(store),
     keys: signingKeys(openRingSecret(runtime), runtime, settings.tokenType),
   };
 }

@@ -47,6 +47,7 @@ const LETTERS: Record<RefusalReason, string> = {
   no_permission: 'p',
   invalid_scope: 'c',
   invalid_target: 'g',
+  issuer_unavailable: 'o',
   server_error: 'f',
 };
 

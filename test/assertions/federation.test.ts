@@ -4,6 +4,7 @@ import { createClient } from '../../lib/client/client';
 import { isTrustedIssuer, isTrustedKeyHost } from '../../lib/domain/proofs/workload-rule';
 import { federationWarning } from '../../lib/domain/proofs/known-platforms';
 import { sendJson } from '../../lib/local/http';
+import { getCredential } from '../../lib/operations/credentials/find';
 import { updateCredential } from '../../lib/operations/credentials/update';
 import { HOUR, toSeconds } from '../../lib/primitives/time';
 import { startWorkloadIssuer, withAssertion } from '../support/assertions';
@@ -121,6 +122,7 @@ test.each([
     1,
     [],
   ]);
+  expect((await getCredential(world.store, credential.clientId)).latestRefusal.reason).toBe('issuer_unavailable');
   await world.token(await world.credential());
   issuer.fault = undefined;
   world.advance(10_000);

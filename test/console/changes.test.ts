@@ -109,6 +109,7 @@ test('revoked credentials offer no form, and a later request is not called a use
   await revokeCredential(world.store, OPERATOR, credential.clientId);
   await world.requestToken(credential);
   expect(await textAt()).toContain('Last tried, and refused');
+  expect((await admin.get(page.replace(/\/[^/]+$/, ''))).text).toContain('Tried, and refused');
   for (const path of ['/rename', '/permissions', '/security', '/security/addresses', '/revoke']) {
     expect((await admin.send(page + path)).location).toBe(page);
   }

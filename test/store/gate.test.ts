@@ -1,7 +1,7 @@
 /** What the gate costs in calls, and what it does when writes are refused. */
 import { admitByAssertion } from '../../lambda/token/authenticate/by-assertion';
 import { Gate } from '../../lambda/token/authenticate/gate';
-import { throttleNotes } from '../../lambda/token/authenticate/throttle-notes';
+import { refusalNotes } from '../../lambda/token/authenticate/refusal-notes';
 import { keyProofId } from '../../lib/domain/credentials/credential';
 import { PLATFORM } from '../../lib/domain/credentials/holders';
 import { BoundedMap } from '../../lib/primitives/bounded-map';
@@ -84,7 +84,8 @@ test.each([{}, WRONG])('a write for %j that is always refused ends in an error a
 
 test('a 429 is noted once in ten seconds or after the clock is set back, and a note that fails does no harm', async () => {
   const attempt = attemptBy(await world.credential());
-  const note = throttleNotes(world.proxiedStore);
+  const notes = refusalNotes(world.proxiedStore);
+  const note = (attempt) => notes(attempt, 'throttled');
   const calls = [];
   for (const pause of [0, 9999, 1, -1]) {
     world.advance(pause);

@@ -8,7 +8,8 @@ function linkAccessToPermissions(): void {
   if (!full || !custom) {
     return;
   }
-  let picked: HTMLInputElement[] = [];
+  // Full access on a saved credential arrives with every box ticked, and Custom starts from those.
+  let picked = boxes.filter((box) => box.checked);
   full.addEventListener('change', () => {
     picked = boxes.filter((box) => box.checked);
     for (const box of boxes) {

@@ -20,6 +20,7 @@ const REASONS: Record<RefusalReason, string> = {
   no_permission: 'The credentials held no permission that the API offers.',
   invalid_scope: 'The request asked for a permission that the credentials do not hold.',
   invalid_target: 'The request named an API that does not exist.',
+  issuer_unavailable: "The workload's issuer did not give us its keys, so its token could not be checked.",
   server_error: 'The fault was ours.',
 };
 
@@ -114,8 +115,6 @@ export const RecentUse: Page = ({ c }) => (
       <p class="hint">
         A malformed request does not show here, and nor does one with a mistyped or cut secret. Its answer names the
         cause.
-        {c.var.credential.federation &&
-          " An outage of the workload's issuer does not show either. Its answer is a 500."}
       </p>
     </section>
   </div>

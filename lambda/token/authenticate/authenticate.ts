@@ -64,7 +64,7 @@ export async function admit(
     return admission.credential;
   }
   if (admission.result === 'throttled' && admission.isOwner) {
-    await service.noteThrottled(attempt);
+    await service.noteRefusal(attempt, 'throttled');
   }
   throw refusalOf(outcome, attempt, service.store.now());
 }

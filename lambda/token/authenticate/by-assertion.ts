@@ -1,3 +1,4 @@
+import type { Credential } from '../../../lib/domain/credentials/credential';
 import { randomText, sha256 } from '../../../lib/domain/credentials/identifiers';
 import { spendAssertion } from '../../../lib/store/assertion-proofs';
 import type { Attempt } from '../../../lib/store/counter';
@@ -19,17 +20,25 @@ const REPLAYED =
 
 /** A remembered copy will do if it accepts the assertion, or while failures are throttled anyway. */
 async function judge(
-  { gate, checkAssertion }: Service,
+  { gate, checkAssertion, noteRefusal }: Service,
   attempt: Attempt,
   assertion: Assertion,
 ): Promise<AssertionVerdict | undefined> {
+  async function check(credential: Credential): Promise<AssertionVerdict> {
+    try {
+      return await checkAssertion(assertion, credential);
+    } catch (error) {
+      await noteRefusal(attempt, credential.federation ? 'issuer_unavailable' : 'server_error');
+      throw error;
+    }
+  }
   const known = gate.recall(attempt.clientId);
-  const verdict = known && (await checkAssertion(assertion, known));
+  const verdict = known && (await check(known));
   if (verdict && (verdict.proof || gate.knownThrottle(attempt))) {
     return verdict;
   }
   const credential = await gate.read(attempt.clientId);
-  return credential && checkAssertion(assertion, credential);
+  return credential && check(credential);
 }
 
 /** A replay that is known costs no write. */

@@ -17,6 +17,7 @@ export type RefusalReason =
   | 'no_permission'
   | 'invalid_scope'
   | 'invalid_target'
+  | 'issuer_unavailable'
   | 'server_error';
 
 export interface RefusedRequest {

@@ -1,3 +1,4 @@
+import type { RefusalReason } from '../../../lib/domain/credentials/diagnostics';
 import { BoundedMap } from '../../../lib/primitives/bounded-map';
 import { elapsedSince, SECOND } from '../../../lib/primitives/time';
 import type { Attempt } from '../../../lib/store/counter';
@@ -6,16 +7,18 @@ import type { Store } from '../../../lib/store/table';
 
 const INTERVAL = 10 * SECOND;
 
-/** Puts a 429 on the credential's page. A flood must cost no writes, so an instance notes one in ten seconds. */
-export function throttleNotes(store: Store): (attempt: Attempt) => Promise<void> {
+export type NoteRefusal = (attempt: Attempt, reason: RefusalReason) => Promise<void>;
+
+/** Puts a refusal that wrote nothing on the credential's page. A flood must cost no writes, so an instance notes one in ten seconds. */
+export function refusalNotes(store: Store): NoteRefusal {
   const notedAt = new BoundedMap<string, number>(1000);
-  return async ({ clientId, address }) => {
+  return async ({ clientId, address }, reason) => {
     const at = store.now();
     if (elapsedSince(notedAt.get(clientId) ?? -Infinity, at) < INTERVAL) {
       return;
     }
     notedAt.set(clientId, at);
     // The refusal matters more than the note.
-    await noteRefusal(store, clientId, { at, reason: 'throttled', address }).catch(() => undefined);
+    await noteRefusal(store, clientId, { at, reason, address }).catch(() => undefined);
   };
 }
