@@ -5,7 +5,7 @@ import { createApp } from './app';
 import { createSite } from './site';
 
 /** The headers that the console reads. Others may hold characters that a Headers object refuses. */
-const HEADERS = ['host', 'origin'];
+const HEADERS = ['host', 'origin', 'sec-fetch-site'];
 
 export function createHandler(
   runtime: Runtime,

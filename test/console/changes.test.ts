@@ -125,10 +125,39 @@ test('a refusal is marked as past once a request has worked', async () => {
   expect(await textAt()).toContain('have worked since');
 });
 
-test('an old secret is no longer "still in use" hours after its last token', async () => {
+test('removing a workload asks first, and names the merchant', async () => {
+  await update({ federation: { issuer, subject: 'job' } });
+  const empty = { 'federation.issuer': '', 'federation.subject': '', 'federation.claims': '' };
+  const question = await admin.post(`${page}/security/workload`, { ...(await formAt('/security/workload')), ...empty });
+  expect([question.text, (await stored()).federation?.subject]).toEqual([
+    expect.stringMatching(/Remove the workload of.*Corner shop/),
+    'job',
+  ]);
+  await admin.post(`${page}/security/workload`, { ...hiddenFields(question), ...empty });
+  expect((await stored()).federation).toBeUndefined();
+});
+
+test('a key is added from a page that is older than a rotation', async () => {
+  const form = await formAt('/security/add-key');
   await rotate();
+  await admin.post(`${page}/security/add-key`, { ...form, public_keys: keyPair().pem });
+  expect((await stored()).publicKeys).toHaveLength(1);
+});
+
+test('a request that was refused for its scope is not called a use', async () => {
+  await world.requestToken(credential, { scope: 'nothing' });
+  expect(await textAt()).toContain('Last tried, and refused');
+  world.advance(SECOND);
   await world.token(credential);
+  expect(await textAt()).not.toContain('Last tried');
+});
+
+test('an old secret is no longer "still in use" hours after its last token', async () => {
+  await world.token(credential);
+  world.advance(SECOND);
+  await rotate();
   expect(await textAt()).toContain('still in use');
+  await world.token(credential);
   world.advance(DAY / 4);
   expect(await textAt()).toContain('Old, last used 6 hours ago');
 });

@@ -29,6 +29,21 @@ describeIf(process.env.TEST_BROWSER)('tabs and looks', () => {
     await tab.goto((await api('POST', `/merchants/${targetId}/console-links`, body)).body.url);
   }
 
+  test('a search after a lapsed sign-in leaves by a page, which a provider on another origin needs', async () => {
+    await inviteMember(world.store, OPERATOR, live.targetId, 'admin@example.com', 'admin');
+    await world.credential({ targetId: live.targetId });
+    await live.as('viewer');
+    await page.goto(world.url + live.credentials);
+    await chooseOn(page, ['admin@example.com']);
+    await page.getByRole('searchbox').fill('sync');
+    await context.clearCookies({ name: /session/ });
+    const [answer] = await Promise.all([page.waitForResponse(/q=sync/), controlOn(page, 'Search').click()]);
+    expect(answer.status()).toBe(200);
+    await page.waitForURL((url) => !url.pathname.startsWith('/console/') || url.search === '?q=sync');
+    await Promise.race([controlOn(page, 'admin@example.com').click(), page.getByRole('searchbox').waitFor()]);
+    expect([await page.getByRole('searchbox').inputValue(), new URL(page.url()).search]).toEqual(['sync', '?q=sync']);
+  });
+
   test('two tabs sign in, and the first signs out after the sign-in has lapsed', async () => {
     await inviteMember(world.store, OPERATOR, live.targetId, 'owner@example.com', 'owner');
     await live.as('viewer');

@@ -3,7 +3,7 @@ import { CLIENT_ID, newIdentifier } from '../../lib/domain/credentials/identifie
 import { credentialKey } from '../../lib/store/item-keys';
 import { getItem, putItem } from '../../lib/store/table';
 import { times } from '../support/tools';
-import { OPERATOR, useWorld } from '../support/world';
+import { useWorld } from '../support/world';
 
 const world = useWorld({ settings: { requestsPerSecond: 1, signingAlgorithm: 'ES256' } });
 

@@ -21,6 +21,8 @@ export interface Change {
   title: string;
   button: string;
   hint?: string;
+  /** It can undo nobody's work, so a stale form is saved all the same. */
+  onlyAdds?: true;
   /** With a `problem`, they hold what was typed. */
   Fields: Page<{ problem?: Refusal }>;
   request: (c: ConsoleContext) => UpdateRequest;
@@ -90,6 +92,7 @@ export const CHANGES = {
     path: '/security/add-key',
     title: 'Add key',
     button: 'Add key',
+    onlyAdds: true,
     Fields: ({ problem }) => <PublicKeyField problem={problem} />,
     request: (c) => ({ addPublicKeys: [field(c, 'public_keys')] }),
     notice: () => 'The public key is added.',

@@ -1,4 +1,4 @@
-/** The pages that ask before a credential, its secrets or its only key stop for good. */
+/** The pages that ask before a credential, its secrets, its workload or its only key stop for good. */
 import { stateOf } from '../../../lib/domain/credentials/aspects';
 import {
   currentSecretId,
@@ -8,7 +8,7 @@ import {
 } from '../../../lib/domain/credentials/credential';
 import type { Refusal } from '../../../lib/primitives/errors';
 import { ConfirmPage } from './confirm';
-import { credentialPath } from './credential-facts';
+import { credentialPath, factOf } from './credential-facts';
 import { PublicKeys } from './credential-proofs';
 import { SecretTable } from './credential-secrets';
 import type { Page } from './layout';
@@ -105,6 +105,30 @@ export const RemoveOnlyKeyPage: Page<{ thumbprint: string }> = ({ c, thumbprint 
       cancelTo={`${credentialPath(c)}/security`}
     >
       <PublicKeys c={c} />
+    </ConfirmPage>
+  );
+};
+
+export const RemoveWorkloadPage: Page = ({ c }) => {
+  const { credential } = c.var;
+  return (
+    <ConfirmPage
+      c={c}
+      title="Remove the workload"
+      section="credentials"
+      question={
+        <>
+          Remove the workload of <bdi>{credential.name}</bdi>?
+        </>
+      }
+      stops="This workload stops getting tokens at once."
+      label="Yes, remove workload"
+      action={`${credentialPath(c)}/security/workload`}
+      hidden={{ confirmed: 'yes', 'federation.issuer': '', 'federation.subject': '', 'federation.claims': '' }}
+      shown={stateOf(credential, 'federation')}
+      cancelTo={`${credentialPath(c)}/security`}
+    >
+      <Facts facts={[factOf(credential, 'federation')]} />
     </ConfirmPage>
   );
 };

@@ -1,6 +1,6 @@
 import type { FC } from 'hono/jsx';
 import { endOf, isLive, liveSecrets } from '../../../lib/domain/credentials/credential';
-import { expiresWithin, EXPIRY_WARNING, wasTriedAfterEnd } from '../../../lib/domain/credentials/diagnostics';
+import { expiresWithin, EXPIRY_WARNING, wasLastUseRefused } from '../../../lib/domain/credentials/diagnostics';
 import { REDACTED } from '../../../lib/domain/credentials/redaction';
 import { canManageCredentials } from '../../../lib/domain/merchants/members';
 import type { ListedCredential } from '../../../lib/domain/credentials/roster';
@@ -93,7 +93,7 @@ const CredentialTable: Page<{ credentials: ListedCredential[]; kind: 'live' | 'e
       <Time at={kind === 'live' ? credential.expiresAt : endOf(credential)} />,
       <>
         <Time at={credential.lastUsedAt} />
-        {wasTriedAfterEnd(credential) && <span class="below">Tried, and refused</span>}
+        {wasLastUseRefused(credential) && <span class="below">Tried, and refused</span>}
       </>,
     ])}
   />

@@ -39,15 +39,15 @@ const Use: Page<{ secret: Secret }> = ({ c, secret }) => {
   if (secret === newest) {
     return <span class="badge active">Current</span>;
   }
-  if (lastUsedAt < newest.createdAt) {
-    return <span class="badge">Old, not used since the rotation</span>;
-  }
   // Software that is running shows its secret only once in each token's life.
   const idle = c.env.site.store.now() - lastUsedAt;
-  return idle < HOUR + tokenLifetimeSeconds * SECOND ? (
-    <span class="badge suspended">Old, still in use</span>
-  ) : (
-    <span class="badge">Old, last used {ago(idle)}</span>
+  if (idle < HOUR + tokenLifetimeSeconds * SECOND) {
+    return <span class="badge suspended">Old, still in use</span>;
+  }
+  return (
+    <span class="badge">
+      Old, {lastUsedAt < newest.createdAt ? 'not used since the rotation' : `last used ${ago(idle)}`}
+    </span>
   );
 };
 

@@ -1,9 +1,9 @@
 import type { Child, FC } from 'hono/jsx';
-import type { Credential } from '../../../lib/domain/credentials/credential';
+import type { ListedCredential } from '../../../lib/domain/credentials/roster';
 import {
   dailyTokens,
   hasWorkedSince,
-  wasTriedAfterEnd,
+  wasLastUseRefused,
   type RefusalReason,
 } from '../../../lib/domain/credentials/diagnostics';
 import type { Page } from './layout';
@@ -95,8 +95,8 @@ const LatestRefusal: Page = ({ c }) => {
   );
 };
 
-export const lastUseFact = (credential: Credential): [string, Child] => [
-  wasTriedAfterEnd(credential) ? 'Last tried, and refused' : 'Last used',
+export const lastUseFact = (credential: ListedCredential): [string, Child] => [
+  wasLastUseRefused(credential) ? 'Last tried, and refused' : 'Last used',
   <>
     <Time at={credential.lastUsedAt} />
     {credential.lastUsedFrom && <span class="below">from {credential.lastUsedFrom}</span>}

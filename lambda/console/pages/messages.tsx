@@ -90,6 +90,17 @@ export const AlreadyGeneratedPage: Page<{ clientId: string }> = ({ c, clientId }
   />
 );
 
+export const SigningInPage: Page<{ url: string }> = ({ c, url }) => (
+  <Message
+    c={c}
+    title="Signing in again"
+    text="Your sign-in has lapsed."
+    href={url}
+    action="Continue"
+    refreshTo={url}
+  />
+);
+
 export const SigningOutPage: Page<{ url: string }> = ({ c, url }) => (
   <Message c={c} title="Signing out" text="This takes a moment." href={url} action="Continue" refreshTo={url} />
 );

@@ -1,10 +1,10 @@
 import { Hono } from 'hono';
-import { stateOf, type Aspect } from '../../../lib/domain/credentials/aspects';
+import { assertAspectAsShown, stateOf, type Aspect } from '../../../lib/domain/credentials/aspects';
 import { fingerprintOf, Outdated } from '../../../lib/domain/shown';
 import { updateCredential } from '../../../lib/operations/credentials/update';
 import { ChangePage, pageAbove } from '../pages/credential-change';
 import { changeOf, CHANGES, type Change } from '../pages/credential-changes';
-import { RemoveOnlyKeyPage } from '../pages/credential-endings';
+import { RemoveOnlyKeyPage, RemoveWorkloadPage } from '../pages/credential-endings';
 import { credentialPath } from '../pages/credential-facts';
 import { ProofsPage } from '../pages/credential-proofs';
 import { done, field, render, shownIn } from '../respond';
@@ -12,11 +12,15 @@ import type { ConsoleContext, ConsoleEnv } from '../site';
 import { manager, submitChange, whileLive } from './credential-forms';
 
 function save(c: ConsoleContext, aspect: Aspect, change: Change): Promise<Response> {
-  const fingerprint = shownIn(c);
+  const fingerprint = change.onlyAdds ? undefined : shownIn(c);
   return submitChange(
     c,
     async () => {
       const request = { ...change.request(c), shown: { aspect, fingerprint } };
+      if (request.federation === null && c.var.credential.federation && !field(c, 'confirmed')) {
+        assertAspectAsShown(c.var.credential, request.shown);
+        return render(c, <RemoveWorkloadPage c={c} />);
+      }
       const saved = await updateCredential(c.env.site.store, c.var.member, c.var.credential.clientId, request);
       return done(c, pageAbove(c, change), change.notice(saved));
     },

@@ -51,9 +51,17 @@ export const expiresWithin = (period: number, credential: Credential, now: numbe
 export const isUnusedFor = (period: number, credential: Credential, now: number): boolean =>
   isLive(credential, now) && (credential.lastUsedAt ?? credential.createdAt) <= now - period;
 
-/** A request with the right proof moves `lastUsedAt` even when it is refused. */
-export const wasTriedAfterEnd = (credential: Credential): boolean =>
-  credential.lastUsedAt !== undefined && credential.lastUsedAt >= endOf(credential);
+/** The refusals of a request whose proof and address were right. Such a request moves `lastUsedAt` all the same. */
+const AFTER_ADMISSION: RefusalReason[] = ['suspended', 'no_permission', 'invalid_scope', 'invalid_target'];
+
+export function wasLastUseRefused(credential: Credential & Diagnostics): boolean {
+  const { lastUsedAt, latestRefusal: refusal } = credential;
+  if (lastUsedAt === undefined) {
+    return false;
+  }
+  const isLatestRefusal = refusal && AFTER_ADMISSION.includes(refusal.reason) && lastUsedAt < refusal.at + SECOND;
+  return isLatestRefusal === true || lastUsedAt >= endOf(credential);
+}
 
 /** A refusal's time is stored in whole seconds, so only a use in a later second is known to have followed it. */
 export const hasWorkedSince = (refusal: RefusedRequest, credential: Credential, now: number): boolean =>

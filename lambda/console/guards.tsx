@@ -12,6 +12,8 @@ import { Refusal } from '../../lib/primitives/errors';
 import { fromPathSegment } from '../../lib/primitives/path-segments';
 import { findMerchant } from '../../lib/store/merchant-item';
 import { safeReturnPath, SIGN_IN } from './links';
+import { SigningInPage } from './pages/messages';
+import { render } from './respond';
 import { standingSession } from './sessions';
 import type { ConsoleContext, ConsoleEnv } from './site';
 import { lastVisit, rememberVisit } from './visits';
@@ -89,8 +91,11 @@ export const signedIn: Guard = async (c, next) => {
     if (isPost) {
       throw new HTTPException(401, { message: 'You are signed out, so nothing was changed.' });
     }
-    const to = safeReturnPath(c.req.path + new URL(c.req.url).search);
-    return c.redirect(`${SIGN_IN}?to=${encodeURIComponent(to)}`);
+    const { search } = new URL(c.req.url);
+    const url = `${SIGN_IN}?to=${encodeURIComponent(safeReturnPath(c.req.path + search))}`;
+    // A search or a filter is a form, and the policy `form-action 'self'` would block its redirect to the provider.
+    const mayBeForm = search !== '' && c.req.header('sec-fetch-site') === 'same-origin';
+    return mayBeForm ? render(c, <SigningInPage c={c} url={url} />) : c.redirect(url);
   }
   // A link opened under 0.3.0 left no such cookie.
   if (session.link && !lastVisit(c)) {
