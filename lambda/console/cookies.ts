@@ -2,7 +2,7 @@ import { getCookie, setCookie } from 'hono/cookie';
 import { toSeconds } from '../../lib/primitives/time';
 import type { ConsoleContext } from './site';
 
-export type Cookie = 'notice' | 'session' | 'visit' | 'sign_in' | `sign_in_${string}`;
+export type Cookie = 'notice' | 'session' | 'visit' | 'provider' | 'sign_in' | `sign_in_${string}`;
 
 /** Only a loopback issuer is plain HTTP, and Safari drops Secure cookies there. */
 const isSecure = (c: ConsoleContext): boolean => c.env.site.issuer.startsWith('https:');

@@ -10,7 +10,7 @@ export interface Visit {
   replacedMember: boolean;
 }
 
-const VISIT_MEMORY = 30 * DAY;
+export const VISIT_MEMORY = 30 * DAY;
 
 /** The cookie goes with every request, so a longer address is left out. */
 const MAX_RETURN_URL_LENGTH = 1000;

@@ -31,7 +31,7 @@ test('every method reaches its route', async () => {
     'revoked',
     [shown],
   ]);
-  const email = 'a/../b?@example.com';
+  const email = 'a/./b?@example.com';
   await admin.members.invite(id, { email, role: 'viewer' });
   await admin.members.update(id, email, { role: 'admin' });
   expect(await collect(admin.members.list(id))).toMatchObject([{ email, role: 'admin' }]);

@@ -149,6 +149,13 @@ describe("a link's user", () => {
     expect([page.url.pathname, person.cookies.has('tokenwell_visit')]).toEqual([shop.members, false]);
   });
 
+  test("signs out at the provider if a member's sign-in had lapsed before the link", async () => {
+    await person.signIn(shop.emailOf('owner'));
+    person.cookies.delete('tokenwell_session');
+    await enter({ return_url: RETURN_URL });
+    expect(await signOut(person)).toContain('post_logout_redirect_uri');
+  });
+
   test("signs out at the provider if the link replaced a member's sign-in", async () => {
     person = await shop.as('owner');
     expect((await enter({ return_url: RETURN_URL })).text).toContain('replaced your earlier sign-in');

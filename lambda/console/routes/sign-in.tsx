@@ -7,7 +7,7 @@ import { isSameVisit, SESSION_LIFETIME } from '../../../lib/domain/merchants/ses
 import { signInByLink } from '../../../lib/operations/console-links';
 import { acceptInvitations } from '../../../lib/operations/members';
 import { findSession, startSession } from '../../../lib/store/sessions';
-import { clearCookie, writeCookie } from '../cookies';
+import { clearCookie, readCookie, writeCookie } from '../cookies';
 import { assertOwnOrigin, readOwnForm } from '../guards';
 import { linksFor, MEMBER_SIGN_IN, safeReturnPath, SIGN_IN, SIGN_OUT } from '../links';
 import { NeedsLinkPage, SignedOutPage, SigningOutPage, WayInPage } from '../pages/messages';
@@ -15,7 +15,7 @@ import { rememberSignIn, takeSignIn } from '../pending-sign-ins';
 import { done, render } from '../respond';
 import { earlierSession, endCurrentSession, standingSession } from '../sessions';
 import type { ConsoleEnv } from '../site';
-import { forgetVisit, lastVisit, rememberVisit } from '../visits';
+import { forgetVisit, lastVisit, rememberVisit, VISIT_MEMORY } from '../visits';
 
 const REPLACED =
   'This link has replaced your earlier sign-in in this browser. Other tabs of the console now use this sign-in too.';
@@ -55,6 +55,8 @@ export const signInRoutes = new Hono<ConsoleEnv>()
     await endCurrentSession(c);
     writeCookie(c, 'session', await startSession(store, person, SESSION_LIFETIME, earlier), SESSION_LIFETIME);
     forgetVisit(c);
+    // The provider may remember the person after our sign-in has lapsed. This cookie only says that it might.
+    writeCookie(c, 'provider', 'used', VISIT_MEMORY);
     return c.redirect(safeReturnPath(pending.to), 303);
   })
 
@@ -74,7 +76,8 @@ export const signInRoutes = new Hono<ConsoleEnv>()
     const { cookie, link } = signIn;
     await endCurrentSession(c);
     writeCookie(c, 'session', cookie, LINK_SESSION_LIFETIME);
-    const replacedMember = (earlier !== undefined && !earlier.link) || lastVisit(c)?.replacedMember === true;
+    const hadMember = (earlier !== undefined && !earlier.link) || readCookie(c, 'provider') !== undefined;
+    const replacedMember = hadMember || lastVisit(c)?.replacedMember === true;
     rememberVisit(c, { returnUrl: link.returnUrl, replacedMember });
 
     const session = earlier && !isSameVisit(earlier.link, link) ? await findSession(store, cookie) : undefined;
@@ -94,6 +97,7 @@ export const signInRoutes = new Hono<ConsoleEnv>()
     }
     await endCurrentSession(c);
     clearCookie(c, 'session');
+    clearCookie(c, 'provider');
 
     const visit = lastVisit(c);
     const cameByLink = session ? session.link !== undefined : visit !== undefined;
