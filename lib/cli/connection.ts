@@ -59,6 +59,10 @@ async function callKeyFunction(config: AwsConfig, FunctionName: string, command:
 
 function openConnection(outputs: Outputs, actor: string, dynamoDb: AwsConfig, others: AwsConfig): Connection {
   const metadata = lazy(() => readDocument(outputs, PATHS.metadata));
+  async function listInMetadata(name: string): Promise<string[]> {
+    const fields = await metadata();
+    return fields.has(name) ? fields.strings(name) : [];
+  }
   return {
     outputs,
     actor: operator(actor),
@@ -69,14 +73,12 @@ function openConnection(outputs: Outputs, actor: string, dynamoDb: AwsConfig, ot
       publishes: outputs.Events === 'on',
       offer: {
         readCatalogue: async () => (await metadata()).strings('scopes_supported'),
+        readRetired: () => listInMetadata('retired_scopes'),
         trustedIssuers: outputs.TrustedIssuers?.split(' ') ?? [],
         secretPrefix: outputs.SecretPrefix,
       },
     },
-    async readApis() {
-      const fields = await metadata();
-      return fields.has('protected_resources') ? fields.strings('protected_resources') : [];
-    },
+    readApis: () => listInMetadata('protected_resources'),
     describePermissions: () => describePermissions(outputs),
     callKeyFunction: (command) => callKeyFunction(others, outputs.KeyFunctionName, command),
     async sendInvitation(email) {

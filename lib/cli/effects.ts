@@ -46,6 +46,7 @@ export const EFFECTS: Record<string, Effect> = {
     ask: () => "End each secret that is found, and its credential's tokens?",
   },
   'credentials revoke': { isSafeToRepeat: true, ask: (id) => `Revoke ${id}, and end its tokens?` },
+  'permissions grant': { isSafeToRepeat: true },
   'keys rotate': {
     ask: (_, { emergency }) => (emergency ? 'Drop every signing key, and so end every token?' : undefined),
   },

@@ -22,6 +22,7 @@ export const EXAMPLES: Record<string, string> = {
   'credentials end-overlap': 'CLIENT_ID',
   'credentials revoke': 'CLIENT_ID',
   'permissions list': '--management',
+  'permissions grant': 'orders:read --holding sales:read --dry-run',
   'keys list': '--json',
   'keys rotate': '--stack Tokenwell',
   audit: '--since 7d --format csv',

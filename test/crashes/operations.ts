@@ -15,6 +15,7 @@
 import { randomUUID } from 'node:crypto';
 import { PLATFORM } from '../../lib/domain/credentials/holders';
 import { signInByLink } from '../../lib/operations/console-links';
+import { grantToHolders } from '../../lib/operations/credentials/catalogue';
 import { createCredential } from '../../lib/operations/credentials/create';
 import { rotateSecret } from '../../lib/operations/credentials/secrets';
 import { updateCredential } from '../../lib/operations/credentials/update';
@@ -187,10 +188,24 @@ export const OPERATIONS = {
     records: ['credential.rotated'],
     saysDone: /rotated since/,
   },
+  'grant a permission to the holders of another': {
+    covers: ['grantToHolders', 'saveSettings'],
+    before: (store) =>
+      createCredential(store, 'operator:set-up', {
+        targetId: 'neighbour',
+        name: randomUUID(),
+        permissions: ['returns:read'],
+      }),
+    run: async ({ store, actor }) =>
+      void (await grantToHolders(store, actor, { permission: 'events:read', holding: 'returns:read' })),
+    records: ['credential.updated'],
+  },
   renew: {
     covers: ['updateCredential'],
     run: ({ api, given }) => api('PATCH', own(given), { expires_in: 86_400 }),
     records: ['credential.updated'],
+    // The expiry counts from the time of each request.
+    isNewEachTime: true,
   },
   'report a leak': {
     covers: ['POST /leaks', 'reportLeaks', 'endLeaked'],
@@ -333,6 +348,16 @@ export const OPERATIONS = {
 export const NOT_OPERATIONS = [
   ...['readRoster', 'listCredentials', 'listAllCredentials', 'getCredential', 'getWithMerchant', 'findOwnCredential'],
   ...['listMerchants', 'merchantsOf', 'isVouchedFor', 'standingPermissions', 'offerOf', 'checkAgainstOffer'],
-  ...['findLookAlikes', 'UnfinishedReport', 'takeBackup', 'weigh', 'settle', 'overruled', 'recordsToCopy'],
+  ...[
+    'findLookAlikes',
+    'countHolders',
+    'catalogueOf',
+    'UnfinishedReport',
+    'takeBackup',
+    'weigh',
+    'settle',
+    'overruled',
+    'recordsToCopy',
+  ],
   ...['getCredentialToChange', 'assertLive', 'recordChange', 'nearExpiries', 'EVENTS_AT_ONCE'],
 ];

@@ -8,6 +8,7 @@
  * - `changes`: the facts that it sets, given what `run` returned.
  */
 import { currentSecretId } from '../../lib/domain/credentials/credential';
+import { grantToHolders } from '../../lib/operations/credentials/catalogue';
 import { createCredential } from '../../lib/operations/credentials/create';
 import { getCredential } from '../../lib/operations/credentials/find';
 import { reportLeaks } from '../../lib/operations/credentials/leaks';
@@ -92,6 +93,22 @@ export const OPERATIONS = {
     (permissions) => ({ permissions }),
     (_, permissions) => only('permission', PERMISSIONS, permissions),
   ),
+  'grant a permission to the holders of another': {
+    on: 'merchant',
+    options: [
+      [PERMISSIONS[2], PERMISSIONS[0]],
+      [PERMISSIONS[0], PERMISSIONS[1]],
+    ],
+    // It changes several credentials, and a step's fault is aimed at one change.
+    when: ({ store, side }) => store === side.world.store,
+    run: ({ store }, [permission, holding]) => grantToHolders(store, OPERATOR, { permission, holding }),
+    changes({ model, now }, [permission, holding]) {
+      const holders = MERCHANTS.flatMap((merchant) => model.credentialsOf(merchant)).filter(
+        (each) => model.isLive(each, now) && model.get(`${each}/permission/${holding}`),
+      );
+      holders.forEach((each) => model.set(each, { [`permission/${permission}`]: 1 }));
+    },
+  },
   'set addresses': setting(
     [[], [ADDRESSES[0]], [ADDRESSES[1]], ADDRESSES.slice(0, 2)],
     (allowedIps) => ({ allowedIps }),

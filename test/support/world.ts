@@ -8,7 +8,7 @@ import { resolveSettings } from '../../lib/deployment/service-settings';
 import { PLATFORM } from '../../lib/domain/credentials/holders';
 import { freshRing } from '../../lib/domain/tokens/key-generation';
 import { serializeRing } from '../../lib/domain/tokens/key-ring';
-import { namesOf } from '../../lib/domain/credentials/permissions';
+import { namesOf, retiredIn } from '../../lib/domain/credentials/permissions';
 import { startAwsEndpoint } from '../../lib/local/aws-endpoint';
 import { ensureTable, startDynalite, tableDefinition } from '../../lib/local/dynamodb';
 import { LOCAL_AWS, LOCAL_CLIENT_SECRET, LOCAL_KEY_RING, localEnvironment } from '../../lib/local/environment';
@@ -73,6 +73,7 @@ export async function startWorld({
   const { url } = server;
   const offer = {
     readCatalogue: async () => namesOf(world.settings.permissions),
+    readRetired: async () => retiredIn(world.settings.permissions),
     get trustedIssuers() {
       return world.settings.trustedIssuers;
     },

@@ -40,8 +40,8 @@ async function credentialOf(call: Call): Promise<ListedCredential> {
 
 const clientIdOf = async (call: Call): Promise<string> => (await credentialOf(call)).clientId;
 const pinSecret = async (call: Call): Promise<string> => currentSecretId(await credentialOf(call));
-const show = ({ store }: Call, credential: ListedCredential): CredentialResource =>
-  credentialJson(credential, store.now());
+const show = async ({ store }: Call, credential: ListedCredential): Promise<CredentialResource> =>
+  credentialJson(credential, store.now(), await store.offer.readCatalogue());
 
 export const credentialEndpoints = [
   endpoint({
@@ -81,12 +81,13 @@ export const credentialEndpoints = [
     output: pageOf(credentialSchema),
     async answer(call) {
       const merchant = await merchantOf(call);
+      const catalogue = await call.store.offer.readCatalogue();
       const newestFirst = ({ createdAt, clientId }: Credential): string =>
         `${Number.MAX_SAFE_INTEGER - createdAt} ${clientId}`;
       return readPage(call.input, {
         name: `credentials of ${merchant.targetId}`,
         ...sortedBy<ListedCredential>(newestFirst, await listCredentials(call.store, merchant)),
-        show: (credential) => show(call, credential),
+        show: (credential) => credentialJson(credential, call.store.now(), catalogue),
       });
     },
   }),

@@ -1,5 +1,6 @@
 /** Each change to a credential has a small page of its own, so that saving one never drops what was typed in another. */
 import type { Aspect } from '../../../lib/domain/credentials/aspects';
+import { isFullAccess } from '../../../lib/domain/credentials/permissions';
 import type { ListedCredential } from '../../../lib/domain/credentials/roster';
 import type { UpdateRequest } from '../../../lib/operations/credentials/update';
 import type { Refusal } from '../../../lib/primitives/errors';
@@ -36,7 +37,7 @@ const MODES: [string, string][] = [
 
 function heldAccess(c: ConsoleContext): Access {
   const { permissions } = c.var.credential;
-  return { permissions, fullAccess: c.env.site.settings.permissions.every(({ name }) => permissions.includes(name)) };
+  return { permissions, fullAccess: isFullAccess(permissions, c.env.site.settings.permissions) };
 }
 
 function draftOf(c: ConsoleContext): ProofDraft {
@@ -83,7 +84,12 @@ export const CHANGES = {
     button: 'Save permissions',
     hint: 'The secret stays the same. A permission that you add is in the next token that your software gets.',
     Fields: ({ c, problem }) => (
-      <PermissionPicker c={c} access={problem ? readAccess(c) : heldAccess(c)} problem={problem} />
+      <PermissionPicker
+        c={c}
+        held={c.var.credential.permissions}
+        access={problem ? readAccess(c) : heldAccess(c)}
+        problem={problem}
+      />
     ),
     request: (c) => ({ permissions: permissionsOf(readAccess(c)) }),
     notice: ({ permissions }) => `The permissions are saved: ${permissions.join(', ')}.`,

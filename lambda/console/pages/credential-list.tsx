@@ -1,6 +1,7 @@
 import type { FC } from 'hono/jsx';
 import { endOf, isLive, liveSecrets } from '../../../lib/domain/credentials/credential';
 import { expiresWithin, EXPIRY_WARNING, wasLastUseRefused } from '../../../lib/domain/credentials/diagnostics';
+import { isFullAccess, namesOf } from '../../../lib/domain/credentials/permissions';
 import { REDACTED } from '../../../lib/domain/credentials/redaction';
 import { canManageCredentials } from '../../../lib/domain/merchants/members';
 import type { ListedCredential } from '../../../lib/domain/credentials/roster';
@@ -12,10 +13,12 @@ import { Actor, Empty, Permissions, Status, Table, Time, WholeSecret } from './p
 
 const MAX_SHOWN = 3;
 
-const Access: Page<{ names: string[] }> = ({ c, names }) => {
-  if (c.env.site.settings.permissions.every(({ name }) => names.includes(name))) {
+const Access: Page<{ names: string[] }> = ({ c, names: held }) => {
+  const catalogue = c.env.site.settings.permissions;
+  if (isFullAccess(held, catalogue)) {
     return <>Full access</>;
   }
+  const names = held.map((name) => (namesOf(catalogue).includes(name) ? name : `${name} (no longer offered)`));
   const more = names.length - MAX_SHOWN;
   return <Permissions names={more > 1 ? [...names.slice(0, MAX_SHOWN), `+${more} more`] : names} />;
 };

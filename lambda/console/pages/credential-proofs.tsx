@@ -54,7 +54,7 @@ export const ProofsPage: Page<{ problem?: Refusal }> = ({ c, problem }) => {
         . With {alternativesIn(c)}, there is no secret to leak.
       </p>
       <Problem problem={problem} />
-      <Warnings credential={credential} />
+      <Warnings c={c} credential={credential} />
       <section class="card stack">
         <div class="heading">
           <h2>Public keys</h2>

@@ -34,7 +34,7 @@ export const CredentialPage: Page<{ problem?: Refusal }> = ({ c, problem }) => {
         )}
       </div>
       <Problem problem={problem} />
-      {live && <Warnings credential={credential} />}
+      {live && <Warnings c={c} credential={credential} />}
       <div class="card">
         <Facts
           facts={[

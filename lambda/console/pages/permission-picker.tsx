@@ -1,4 +1,5 @@
 import type { FC } from 'hono/jsx';
+import type { Permission } from '../../../lib/domain/credentials/permissions';
 import type { Refusal } from '../../../lib/primitives/errors';
 import { groupByApi } from '../permission-groups';
 import { field } from '../respond';
@@ -47,7 +48,20 @@ export const readAccess = (c: ConsoleContext): Access => ({
 export const permissionsOf = ({ fullAccess, permissions }: Access): string[] | 'all' =>
   fullAccess ? 'all' : permissions;
 
-export const PermissionPicker: Page<{ access: Access; problem?: Refusal }> = ({ c, access, problem }) => (
+/** A retired permission is offered only to a credential that holds it. */
+const offeredTo = (held: string[], catalogue: readonly Permission[]): Permission[] =>
+  catalogue
+    .filter(({ name, retired }) => !retired || held.includes(name))
+    .map((each) =>
+      each.retired ? { ...each, description: 'Retired. If you remove it, you cannot have it back.' } : each,
+    );
+
+export const PermissionPicker: Page<{ access: Access; held?: string[]; problem?: Refusal }> = ({
+  c,
+  access,
+  held = [],
+  problem,
+}) => (
   <fieldset>
     <legend>Permissions</legend>
     <div class="access">
@@ -69,7 +83,7 @@ export const PermissionPicker: Page<{ access: Access; problem?: Refusal }> = ({ 
       />
     </div>
     <div class={problem?.field === 'permissions' ? 'apis invalid' : 'apis'}>
-      {groupByApi(c.env.site.settings.permissions).map(([api, permissions]) => (
+      {groupByApi(offeredTo(held, c.env.site.settings.permissions)).map(([api, permissions]) => (
         <div class="api" role="group" aria-label={capitalize(api)}>
           <span class="strong">{capitalize(api)}</span>
           <div class="options">

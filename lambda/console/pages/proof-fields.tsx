@@ -1,4 +1,5 @@
 import type { FC } from 'hono/jsx';
+import { namesOf } from '../../../lib/domain/credentials/permissions';
 import type { Credential } from '../../../lib/domain/credentials/credential';
 import { warningsOf } from '../../../lib/domain/credentials/diagnostics';
 import { partsOf, WORKLOAD_PLATFORMS, type WorkloadPlatform } from '../../../lib/domain/proofs/known-platforms';
@@ -90,9 +91,9 @@ export const WorkloadFields: Page<Props> = ({ c, draft, problem }) => {
   );
 };
 
-export const Warnings: FC<{ credential: Credential }> = ({ credential }) => (
+export const Warnings: Page<{ credential: Credential }> = ({ c, credential }) => (
   <>
-    {warningsOf(credential).map((warning) => (
+    {warningsOf(credential, namesOf(c.env.site.settings.permissions)).map((warning) => (
       <p class="banner warning">{warning}</p>
     ))}
   </>

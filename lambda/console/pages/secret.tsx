@@ -69,7 +69,7 @@ export const SecretPage: Page<{ issued: IssuedCredential; after: 'generating' | 
           This is the only time that the secret is shown. Download or copy it before you leave.
         </p>
       )}
-      <Warnings credential={issued} />
+      <Warnings c={c} credential={issued} />
       <div class="card stack">
         <Facts
           facts={[

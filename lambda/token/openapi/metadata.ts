@@ -2,11 +2,12 @@ import { PATHS } from '../../../lib/deployment/routes';
 import { ASSERTION_ALGORITHMS } from '../../../lib/domain/credentials/credential';
 import { ALGORITHMS, GRANT_TYPE } from '../../../lib/domain/tokens/protocol';
 import type { Settings } from '../../../lib/deployment/service-settings';
-import { namesOf } from '../../../lib/domain/credentials/permissions';
+import { namesOf, retiredIn } from '../../../lib/domain/credentials/permissions';
 
 /** RFC 8414 §2, with what OpenID Connect Discovery §3 requires beside it. */
 export function metadata({ issuer, settings }: { issuer: string; settings: Settings }): object {
   const methods = ['client_secret_post', 'client_secret_basic', 'private_key_jwt'];
+  const retired = retiredIn(settings.permissions);
   return {
     issuer,
     authorization_endpoint: issuer + PATHS.authorize,
@@ -21,6 +22,8 @@ export function metadata({ issuer, settings }: { issuer: string; settings: Setti
     // There are no ID tokens, but go-oidc takes from here the algorithms that it accepts.
     id_token_signing_alg_values_supported: ALGORITHMS,
     scopes_supported: namesOf(settings.permissions),
+    // Ours. The command line learns from it what no credential may get anew.
+    retired_scopes: retired.length > 0 ? retired : undefined,
     // RFC 9728 §4.
     protected_resources: settings.apis.length > 0 ? settings.apis.map((api) => api.audience) : undefined,
     token_endpoint_auth_methods_supported: methods,

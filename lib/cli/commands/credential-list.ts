@@ -9,7 +9,7 @@ import { operatorAction, type Invocation } from '../action';
 import { printList } from '../list-output';
 import { print } from '../output';
 import { withProgress } from '../progress';
-import { credentialLines, credentialTable } from './credential-view';
+import { catalogueIfKnown, credentialLines, credentialTable } from './credential-view';
 import { findHolder, namesHolder, withHolderOptions, type HolderOptions } from './holder';
 
 interface ListOptions extends HolderOptions {
@@ -28,14 +28,15 @@ function readFilter({ expiring, unused }: ListOptions, now: number): (credential
 async function list({ store, options }: Invocation<ListOptions>): Promise<void> {
   const now = store.now();
   const isWanted = readFilter(options, now);
+  const catalogue = await catalogueIfKnown(store);
   if (!namesHolder(options)) {
     return withProgress('Merchants read', ({ advance }) =>
-      printList(filter(listAllCredentials(store, advance), isWanted), credentialTable(now), options),
+      printList(filter(listAllCredentials(store, advance), isWanted), credentialTable(now, catalogue), options),
     );
   }
   const merchant = await findHolder(store, options);
   const listed = merchant ? await listCredentials(store, merchant) : [];
-  const resources = listed.filter(isWanted).map((credential) => credentialJson(credential, now));
+  const resources = listed.filter(isWanted).map((credential) => credentialJson(credential, now, catalogue));
   const lines = resources.flatMap((resource) => ['', ...credentialLines(resource)]).slice(1);
   print(options, resources, resources.length > 0 ? lines : ['There are no credentials.']);
 }

@@ -3,6 +3,7 @@ import { statusOf } from '../../domain/credentials/credential';
 import type { CredentialResource } from '../../domain/views/shapes';
 import { credentialJson } from '../../domain/views/to-json';
 import type { ListedCredential } from '../../domain/credentials/roster';
+import type { Platform } from '../../operations/credentials/grants';
 import { isoOrNull } from '../../primitives/time';
 import type { Invocation } from '../action';
 import type { ListFormat } from '../list-output';
@@ -45,18 +46,22 @@ export function credentialLines(credential: CredentialResource): string[] {
   return [`${credential.client_id}  ${credential.name}`, ...details.filter(Boolean).map((line) => `  ${line}`)];
 }
 
+/** It comes from the API, whose outage must not keep anyone from seeing or revoking a credential. */
+export const catalogueIfKnown = ({ offer }: Platform): Promise<string[] | undefined> =>
+  offer.readCatalogue().catch(() => undefined);
+
 /** `summary` stands in for the credential's own lines. */
-export function printCredential(
+export async function printCredential(
   { store, options }: Invocation<object>,
   credential: ListedCredential,
   summary?: string,
-): void {
-  const resource = credentialJson(credential, store.now());
+): Promise<void> {
+  const resource = credentialJson(credential, store.now(), await catalogueIfKnown(store));
   print(options, resource, summary ? [summary] : credentialLines(resource));
 }
 
-export const credentialTable = (now: number): ListFormat<ListedCredential> => ({
-  json: (credential) => credentialJson(credential, now),
+export const credentialTable = (now: number, catalogue?: string[]): ListFormat<ListedCredential> => ({
+  json: (credential) => credentialJson(credential, now, catalogue),
   headings: ['TARGET ID', 'CLIENT ID', 'STATUS', 'EXPIRES', 'LAST USED', 'NAME'],
   row: (each) => [
     each.targetId,

@@ -66,7 +66,7 @@ async function update(invocation: Invocation<UpdateOptions>): Promise<void> {
     expiresIn: options.neverExpires ? null : readExpiresIn(options),
   };
   assertSomeChange(request);
-  printCredential(invocation, await updateCredential(store, actor, argument, request));
+  await printCredential(invocation, await updateCredential(store, actor, argument, request));
 }
 
 async function rotate({
@@ -104,12 +104,12 @@ async function stopOldSecrets(invocation: Invocation<object>): Promise<void> {
       ? `The only secret of ${credential.name} is now …${current.lastFour}.`
       : `${credential.name} now has no secret at all, and gets tokens only by a key or a workload.`,
   ];
-  printCredential(invocation, credential, summary.join(' '));
+  await printCredential(invocation, credential, summary.join(' '));
 }
 
 async function revoke(invocation: Invocation<object>): Promise<void> {
   const credential = await revokeCredential(invocation.store, invocation.actor, invocation.argument);
-  printCredential(invocation, credential, `Revoked ${credential.name} (${credential.clientId}).`);
+  await printCredential(invocation, credential, `Revoked ${credential.name} (${credential.clientId}).`);
 }
 
 export function addCredentialCommands(program: Command): void {

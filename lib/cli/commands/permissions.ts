@@ -1,23 +1,76 @@
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { MANAGEMENT_PERMISSIONS } from '../../domain/credentials/holders';
-import type { Permission } from '../../domain/credentials/permissions';
-import { operatorAction } from '../action';
+import { splitPermissions, type Permission } from '../../domain/credentials/permissions';
+import { countHolders, grantToHolders } from '../../operations/credentials/catalogue';
+import { Refusal } from '../../primitives/errors';
+import { operatorAction, type Invocation } from '../action';
 import { print, table } from '../output';
+import { withProgress } from '../progress';
+
+interface Row extends Permission {
+  /** It has left the catalogue, and some credentials still list it. */
+  removed?: boolean;
+  credentials?: number;
+}
+
+async function readRows({ store, describePermissions, options }: Invocation<{ usage?: boolean }>): Promise<Row[]> {
+  const retired = await store.offer.readRetired();
+  const rows = (await describePermissions()).map((each) => ({
+    ...each,
+    retired: retired.includes(each.name) || undefined,
+  }));
+  if (!options.usage) {
+    return rows;
+  }
+  const counts = await withProgress('Merchants read', ({ advance }) => countHolders(store, advance));
+  const removed = [...counts.keys()].filter((name) => !rows.some((row) => row.name === name)).sort();
+  const all = [...rows, ...removed.map((name) => ({ name, removed: true }))];
+  return all.map((row) => ({ ...row, credentials: counts.get(row.name) ?? 0 }));
+}
+
+async function list(invocation: Invocation<{ management?: boolean; usage?: boolean }>): Promise<void> {
+  const { options } = invocation;
+  const all: Row[] = options.management ? MANAGEMENT_PERMISSIONS.map((name) => ({ name })) : await readRows(invocation);
+  const rows = all.map(({ name, description, retired, removed, credentials }) => [
+    name,
+    ...(options.usage ? [String(credentials)] : []),
+    [retired && '(retired)', removed && '(no longer in the catalogue)', description].filter(Boolean).join(' ') ||
+      undefined,
+  ]);
+  const headings = ['NAME', ...(options.usage ? ['LIVE CREDENTIALS'] : []), 'DESCRIPTION'];
+  print(options, all, table(headings, rows, 'There are no permissions.'));
+}
+
+async function grant({
+  store,
+  actor,
+  argument,
+  options,
+}: Invocation<{ holding: string; dryRun?: boolean }>): Promise<void> {
+  if ([argument, options.holding].some((typed) => splitPermissions([typed]).length !== 1)) {
+    throw new Refusal('invalid', 'Name one permission to grant, and one after --holding.');
+  }
+  const request = { permission: argument, holding: options.holding.trim(), dryRun: options.dryRun };
+  const granted = await withProgress('Merchants read', ({ advance }) => grantToHolders(store, actor, request, advance));
+  const rows = granted.map(({ targetId, clientId }) => [targetId, clientId]);
+  print(options, { granted: rows.map(([target_id, client_id]) => ({ target_id, client_id })) }, [
+    ...table(['TARGET ID', 'CLIENT ID'], rows, `No live credential holds ${request.holding} without ${argument}.`),
+    `${options.dryRun ? 'This was a dry run. Credentials that would get it' : 'Credentials that got it'}: ${rows.length}.`,
+  ]);
+}
 
 export function addPermissionCommands(program: Command): void {
-  program
-    .command('permissions')
-    .description('see what credentials can be given')
+  const permissions = program.command('permissions').description('see and change what credentials can be given');
+  permissions
     .command('list')
     .description("list the deployment's catalogue")
     .option('--management', 'those of the management API instead')
-    .action(
-      operatorAction<{ management?: boolean }>(async ({ describePermissions, options }) => {
-        const all: Permission[] = options.management
-          ? MANAGEMENT_PERMISSIONS.map((name) => ({ name }))
-          : await describePermissions();
-        const rows = all.map(({ name, description }) => [name, description]);
-        print(options, all, table(['NAME', 'DESCRIPTION'], rows, 'There are no permissions.'));
-      }),
-    );
+    .addOption(new Option('--usage', 'count the live credentials that hold each name').conflicts('management'))
+    .action(operatorAction(list));
+  permissions
+    .command('grant <permission>')
+    .description('add a permission to every live credential that holds another')
+    .requiredOption('--holding <permission>', 'the permission that they hold now')
+    .option('--dry-run', 'only name those that would get it')
+    .action(operatorAction(grant));
 }

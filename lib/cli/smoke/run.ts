@@ -1,4 +1,6 @@
 /** Proves a deployment from outside, with a merchant that exists only for the run. */
+import { allGrantable } from '../../domain/credentials/permissions';
+import { catalogueOf } from '../../operations/credentials/grants';
 import { toCredentialsFile, type CredentialsFile } from '../../domain/credentials/credentials-file';
 import { randomText } from '../../domain/credentials/identifiers';
 import { describeError } from '../../domain/credentials/redaction';
@@ -41,7 +43,7 @@ export async function smoke(connection: Connection, report: (result: CheckResult
     const request = {
       targetId,
       name: 'Smoke test',
-      permissions: (await store.offer.readCatalogue()).slice(0, 1),
+      permissions: allGrantable(await catalogueOf(store.offer), []).slice(0, 1),
       expiresIn: 10 * MINUTE,
     };
     file = toCredentialsFile(await createCredential(store, actor, request), outputs.TokenUrl);

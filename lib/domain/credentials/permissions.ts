@@ -8,6 +8,8 @@ export interface Permission {
   readonly name: string;
   /** Shown beside the permission in the console. */
   readonly description?: string;
+  /** It goes on working for the credentials that hold it, and no other can get it. */
+  readonly retired?: boolean;
 }
 
 /** RFC 6749 §3.3, less the comma, with which people separate names. */
@@ -33,6 +35,12 @@ export const SAMPLE_CATALOGUE: readonly Permission[] = [
 
 export const namesOf = (catalogue: readonly Permission[]): string[] => catalogue.map(({ name }) => name);
 
+export const retiredIn = (catalogue: readonly Permission[]): string[] =>
+  namesOf(catalogue.filter(({ retired }) => retired));
+
+export const isFullAccess = (held: readonly string[], catalogue: readonly Permission[]): boolean =>
+  catalogue.every(({ name, retired }) => retired === true || held.includes(name));
+
 /** Says what is wrong with a catalogue, if anything is. */
 export function catalogueProblem(catalogue: unknown): string | undefined {
   if (!Array.isArray(catalogue) || catalogue.length === 0 || catalogue.length > MAX_PERMISSIONS) {
@@ -40,20 +48,31 @@ export function catalogueProblem(catalogue: unknown): string | undefined {
   }
   const names = new Set<string>();
   for (const [index, entry] of catalogue.entries()) {
-    const { name, description = '', ...others } = isRecord(entry) ? entry : ({} as Record<string, unknown>);
+    const {
+      name,
+      description = '',
+      retired = false,
+      ...others
+    } = isRecord(entry) ? entry : ({} as Record<string, unknown>);
     if (typeof name !== 'string' || !SCOPE_TOKEN.test(name)) {
       return `entry ${index + 1} must be like { "name": "orders:read" }, with a name of 1 to 256 ASCII characters and no space, comma, backslash or double quote`;
     }
     if (typeof description !== 'string' || description.length > 200) {
       return `needs a description of at most 200 characters for ${name}`;
     }
+    if (typeof retired !== 'boolean') {
+      return `needs true or false as retired for ${name}`;
+    }
     if (Object.keys(others).length > 0) {
-      return `takes only a name and a description for ${name}`;
+      return `takes only name, description and retired for ${name}`;
     }
     if (names.has(name.toLowerCase())) {
       return `lists ${name} twice, counting any letter case as the same`;
     }
     names.add(name.toLowerCase());
+  }
+  if (retiredIn(catalogue as Permission[]).length === catalogue.length) {
+    return 'needs a permission that is not retired';
   }
   return [...names].join(' ').length > MAX_SCOPE_LENGTH
     ? `has names that pass ${MAX_SCOPE_LENGTH} characters together, too many for a token in a header`
@@ -80,4 +99,23 @@ export function choosePermissions(typed: readonly string[], catalogue: readonly 
     throw new Refusal('invalid', 'Choose at least one permission.', 'permissions');
   }
   return catalogue.filter((name) => chosen.includes(name));
+}
+
+export interface Catalogue {
+  names: readonly string[];
+  retired: readonly string[];
+}
+
+/** What Full access means for a credential that holds these. */
+export const allGrantable = ({ names, retired }: Catalogue, held: readonly string[]): string[] =>
+  names.filter((name) => !retired.includes(name) || held.includes(name));
+
+/** A credential may keep any name that it holds, even one that is retired or has left the catalogue. */
+export function chooseGrantable(typed: readonly string[], catalogue: Catalogue, held: readonly string[]): string[] {
+  const chosen = choosePermissions(typed, [...new Set([...catalogue.names, ...held])]);
+  const retired = chosen.find((name) => catalogue.retired.includes(name) && !held.includes(name));
+  if (retired !== undefined) {
+    throw new Refusal('invalid', `${retired} is retired, so it cannot be granted anew.`, 'permissions');
+  }
+  return chosen;
 }

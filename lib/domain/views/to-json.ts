@@ -16,7 +16,11 @@ export const merchantJson = (merchant: Merchant): MerchantResource => ({
   created_at: toIso(merchant.createdAt),
 });
 
-export function credentialJson(credential: ListedCredential, now: number): CredentialResource {
+export function credentialJson(
+  credential: ListedCredential,
+  now: number,
+  catalogue?: readonly string[],
+): CredentialResource {
   const refusal = credential.latestRefusal;
   return {
     client_id: credential.clientId,
@@ -37,7 +41,7 @@ export function credentialJson(credential: ListedCredential, now: number): Crede
       created_at: toIso(createdAt),
       last_used_at: isoOrNull(lastUsedAt),
     })),
-    warnings: warningsOf(credential),
+    warnings: warningsOf(credential, catalogue),
     tokens_by_day: dailyTokens(credential, now).map(({ start, tokens }) => ({
       date: toIso(start).slice(0, 10),
       tokens,

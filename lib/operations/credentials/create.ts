@@ -45,7 +45,11 @@ export async function createCredential(
 ): Promise<IssuedCredential> {
   const { targetId, formId } = request;
   const name = cleanName(request.name);
-  const settings = await checkAgainstOffer(store, targetId, { ...request, permissions: request.permissions ?? [] });
+  const settings = await checkAgainstOffer(
+    store,
+    { targetId, permissions: [] },
+    { ...request, permissions: request.permissions ?? [] },
+  );
   const createdAt = store.now();
   const clientId = newIdentifier(CLIENT_ID);
 

@@ -1,6 +1,14 @@
 /** What a deployment lets its credentials have. Every front's request passes through here. */
+import type { Credential } from '../../domain/credentials/credential';
 import { MANAGEMENT, MANAGEMENT_PERMISSIONS, PLATFORM } from '../../domain/credentials/holders';
-import { choosePermissions, namesOf, type Permission } from '../../domain/credentials/permissions';
+import {
+  allGrantable,
+  chooseGrantable,
+  namesOf,
+  retiredIn,
+  type Catalogue,
+  type Permission,
+} from '../../domain/credentials/permissions';
 import type { CheckedSettings } from '../../domain/credentials/setting-checks';
 import { cleanFederation, type TypedFederation } from '../../domain/proofs/workload-rule';
 import { Refusal } from '../../primitives/errors';
@@ -9,6 +17,7 @@ import type { Store } from '../../store/table';
 export interface Offer {
   /** A function, because the command line has to fetch it. */
   readCatalogue: () => Promise<string[]>;
+  readRetired: () => Promise<string[]>;
   trustedIssuers: readonly string[];
   secretPrefix?: string;
 }
@@ -24,6 +33,7 @@ export const offerOf = (settings: {
   secretPrefix: string;
 }): Offer => ({
   readCatalogue: () => Promise.resolve(namesOf(settings.permissions)),
+  readRetired: () => Promise.resolve(retiredIn(settings.permissions)),
   trustedIssuers: settings.trustedIssuers,
   secretPrefix: settings.secretPrefix,
 });
@@ -36,25 +46,36 @@ export interface SettingsRequest extends Omit<CheckedSettings, 'permissions' | '
   federation?: TypedFederation | null;
 }
 
-async function grantPermissions(offer: Offer, holder: string, asked: readonly string[] | 'all'): Promise<string[]> {
+export const catalogueOf = async ({ readCatalogue, readRetired }: Offer): Promise<Catalogue> => ({
+  names: await readCatalogue(),
+  retired: await readRetired(),
+});
+
+type Holding = Pick<Credential, 'targetId' | 'permissions'>;
+
+async function grantPermissions(
+  offer: Offer,
+  { targetId: holder, permissions: held }: Holding,
+  asked: readonly string[] | 'all',
+): Promise<string[]> {
   if (holder === PLATFORM) {
     if (asked === 'all' || asked.length > 0) {
       throw new Refusal('invalid', 'Resource-server credentials hold no permissions.', 'permissions');
     }
     return [];
   }
-  const catalogue = holder === MANAGEMENT ? [...MANAGEMENT_PERMISSIONS] : await offer.readCatalogue();
-  return asked === 'all' ? catalogue : choosePermissions(asked, catalogue);
+  const catalogue = holder === MANAGEMENT ? { names: MANAGEMENT_PERMISSIONS, retired: [] } : await catalogueOf(offer);
+  return asked === 'all' ? allGrantable(catalogue, held) : chooseGrantable(asked, catalogue, held);
 }
 
 export async function checkAgainstOffer(
   { offer }: Platform,
-  holder: string,
+  credential: Holding,
   { permissions, federation, ...others }: SettingsRequest,
 ): Promise<CheckedSettings> {
   return {
     ...others,
-    permissions: permissions && (await grantPermissions(offer, holder, permissions)),
+    permissions: permissions && (await grantPermissions(offer, credential, permissions)),
     federation: federation && cleanFederation(federation, offer.trustedIssuers),
   };
 }

@@ -19,7 +19,7 @@ export interface UpdateRequest extends SettingsRequest {
   expiresIn?: number | null;
 }
 
-async function save(
+export async function saveSettings(
   store: Store,
   actor: Actor,
   credential: ListedCredential,
@@ -53,7 +53,7 @@ async function takeBackIfLate(store: Store, actor: Actor, old: Credential, renew
     // Any other expiry is the old one, or comes from someone else's renewal.
     const wanted =
       credential.expiresAt === renewed.expiresAt ? { ...credential, expiresAt: old.expiresAt } : credential;
-    await save(store, actor, credential, wanted);
+    await saveSettings(store, actor, credential, wanted);
     return wanted;
   });
   assertLive(standing, store.now());
@@ -69,7 +69,7 @@ export async function updateCredential(
     const credential = await getCredentialToChange(store, actor, clientId);
     assertLive(credential, store.now());
     assertAspectAsShown(credential, expected);
-    const settings = await checkAgainstOffer(store, credential.targetId, request);
+    const settings = await checkAgainstOffer(store, credential, request);
     const expiresAt = expiresIn === undefined ? credential.expiresAt : expiryAfter(expiresIn ?? undefined, store.now());
     return { credential, changed: { ...withSettings(credential, settings, actor, store.now()), expiresAt } };
   }
@@ -80,11 +80,11 @@ export async function updateCredential(
   return retryIfOvertaken(async () => {
     const { credential, changed } = await plan(shown?.aspect === 'name' ? undefined : shown);
     if ((changed.expiresAt ?? Infinity) <= (credential.expiresAt ?? Infinity)) {
-      await save(store, actor, credential, changed);
+      await saveSettings(store, actor, credential, changed);
       return changed;
     }
     try {
-      await save(store, actor, credential, changed, credential.expiresAt);
+      await saveSettings(store, actor, credential, changed, credential.expiresAt);
     } finally {
       await takeBackIfLate(store, actor, credential, changed);
     }

@@ -1,4 +1,5 @@
 /** Checks every row against the others and against the table. It writes nothing. */
+import { allGrantable } from '../../domain/credentials/permissions';
 import { isLive, isUnfinished, type Credential } from '../../domain/credentials/credential';
 import { choosePermissions } from '../../domain/credentials/permissions';
 import { mayMeanNothing } from '../../domain/import/empty-values';
@@ -18,7 +19,7 @@ import { findCredentials } from '../../store/credential-item';
 import { findMerchants } from '../../store/merchant-item';
 import type { Store } from '../../store/table';
 import { readRoster } from '../credentials/find';
-import type { Platform } from '../credentials/grants';
+import { catalogueOf, type Platform } from '../credentials/grants';
 
 export interface PlannedRow extends ImportRow {
   /** Its item is in the table already, from a run that died. */
@@ -171,7 +172,7 @@ export async function planImport(
   onChecked?: (count: number) => void,
 ): Promise<ImportPlan> {
   const plan: ImportPlan = { merchants: [], unchanged: 0, refused: [] };
-  const catalogue = await store.offer.readCatalogue();
+  const catalogue = allGrantable(await catalogueOf(store.offer), []);
   const defaultPermissions = rules.defaultPermissions && choosePermissions(rules.defaultPermissions, catalogue);
   for await (const groups of inBatches(
     groupByMerchant(plan, clients, { catalogue, defaultPermissions }, store.now()),
