@@ -59,7 +59,7 @@ test('nobody new gets a retired permission, and its holder keeps it through othe
   const { refused } = await importClients(world, [
     sourceClient({ targetId: holder.targetId, permissions: [OLD.name] }),
   ]);
-  expect(refused).toMatchObject([{ reason: expect.stringContaining(OLD.name) }]);
+  expect(refused).toMatchObject([{ reason: expect.stringContaining('sales:read is retired') }]);
 
   expect((await update({ permissions: [OLD.name, OTHER.name] })).permissions).toEqual([OLD.name, OTHER.name]);
   expect((await update({ permissions: 'all' })).permissions).toEqual([OLD.name, NEW.name, OTHER.name]);
@@ -88,6 +88,19 @@ test('a name that has left is shown as such, and blocks no other change', async 
   expect([body.permissions, body.warnings]).toEqual([[OTHER.name, OLD.name], [expect.stringContaining(OLD.name)]]);
   expect([await grant(), await scopeOf(holder)]).toMatchObject([[{}], `${OTHER.name} ${NEW.name}`]);
   expect((await countHolders(world.store)).has(credential.permissions[0])).toBe(false);
+});
+
+test('an import can be repeated after its permission is retired', async () => {
+  const rows = [sourceClient({ targetId: holder.targetId, permissions: [OLD.name] })];
+  await importClients(world, rows);
+  deploy(RETIRED, NEW, OTHER);
+  expect(await importClients(world, rows)).toMatchObject({ unchanged: 1, refused: [] });
+});
+
+test('a slip in the old name is refused, and a name that has left is not', async () => {
+  deploy(NEW, OTHER);
+  await expect(grant({ holding: 'sale:read' })).rejects.toThrow('There is no permission sale:read');
+  expect([(await grant()).length, await grant()]).toEqual([1, []]);
 });
 
 test('a grant skips a credential that has just lost the old permission', async () => {

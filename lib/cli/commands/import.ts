@@ -1,6 +1,4 @@
 import { Option, type Command } from 'commander';
-import { allGrantable } from '../../domain/credentials/permissions';
-import { catalogueOf } from '../../operations/credentials/grants';
 import { cleanTargetId } from '../../domain/merchants/names';
 import { findLookAlikes } from '../../operations/import/look-alikes';
 import { planImport } from '../../operations/import/plan';
@@ -56,10 +54,7 @@ async function readSource({
     case 'cognito':
       return readCognitoFiles(files);
     case 'keycloak':
-      return readKeycloakFiles(files, {
-        now,
-        rolesIn: options.roles ? allGrantable(await catalogueOf(store.offer), []) : undefined,
-      });
+      return readKeycloakFiles(files, { now, rolesIn: options.roles ? await store.offer.readCatalogue() : undefined });
     case 'auth0': {
       const others = await readApis();
       const isUnnamed = others.length === 0 && outputs.Audience === outputs.Issuer;

@@ -6,6 +6,7 @@ import { Refusal } from '../../primitives/errors';
 import { operatorAction, type Invocation } from '../action';
 import { print, table } from '../output';
 import { withProgress } from '../progress';
+import { repeatable } from './setting-flags';
 
 interface Row extends Permission {
   /** It has left the catalogue, and some credentials still list it. */
@@ -41,16 +42,21 @@ async function list(invocation: Invocation<{ management?: boolean; usage?: boole
   print(options, all, table(headings, rows, 'There are no permissions.'));
 }
 
+function onlyName(typed: string[]): string {
+  const [name, ...more] = splitPermissions(typed);
+  if (name === undefined || more.length > 0) {
+    throw new Refusal('invalid', 'Name one permission to grant, and one after --holding.');
+  }
+  return name;
+}
+
 async function grant({
   store,
   actor,
   argument,
   options,
-}: Invocation<{ holding: string; dryRun?: boolean }>): Promise<void> {
-  if ([argument, options.holding].some((typed) => splitPermissions([typed]).length !== 1)) {
-    throw new Refusal('invalid', 'Name one permission to grant, and one after --holding.');
-  }
-  const request = { permission: argument, holding: options.holding.trim(), dryRun: options.dryRun };
+}: Invocation<{ holding: string[]; dryRun?: boolean }>): Promise<void> {
+  const request = { permission: onlyName([argument]), holding: onlyName(options.holding), dryRun: options.dryRun };
   const granted = await withProgress('Merchants read', ({ advance }) => grantToHolders(store, actor, request, advance));
   const rows = granted.map(({ targetId, clientId }) => [targetId, clientId]);
   print(options, { granted: rows.map(([target_id, client_id]) => ({ target_id, client_id })) }, [
@@ -70,7 +76,7 @@ export function addPermissionCommands(program: Command): void {
   permissions
     .command('grant <permission>')
     .description('add a permission to every live credential that holds another')
-    .requiredOption('--holding <permission>', 'the permission that they hold now')
+    .requiredOption('--holding <permission>', 'the permission that they hold now', repeatable)
     .option('--dry-run', 'only name those that would get it')
     .action(operatorAction(grant));
 }

@@ -110,12 +110,19 @@ export interface Catalogue {
 export const allGrantable = ({ names, retired }: Catalogue, held: readonly string[]): string[] =>
   names.filter((name) => !retired.includes(name) || held.includes(name));
 
+export function assertNoneRetired(anew: readonly string[], retired: readonly string[]): void {
+  const name = anew.find((each) => retired.includes(each));
+  if (name !== undefined) {
+    throw new Refusal('invalid', `${name} is retired, so it cannot be granted anew.`, 'permissions');
+  }
+}
+
 /** A credential may keep any name that it holds, even one that is retired or has left the catalogue. */
 export function chooseGrantable(typed: readonly string[], catalogue: Catalogue, held: readonly string[]): string[] {
   const chosen = choosePermissions(typed, [...new Set([...catalogue.names, ...held])]);
-  const retired = chosen.find((name) => catalogue.retired.includes(name) && !held.includes(name));
-  if (retired !== undefined) {
-    throw new Refusal('invalid', `${retired} is retired, so it cannot be granted anew.`, 'permissions');
-  }
+  assertNoneRetired(
+    chosen.filter((name) => !held.includes(name)),
+    catalogue.retired,
+  );
   return chosen;
 }

@@ -1,7 +1,7 @@
 /** What an operator needs in order to add, rename or retire a permission while merchants go on calling. */
 import type { Actor } from '../../domain/audit/actors';
 import { isLive, type Credential } from '../../domain/credentials/credential';
-import { chooseGrantable, findPermission } from '../../domain/credentials/permissions';
+import { chooseGrantable, choosePermissions, findPermission } from '../../domain/credentials/permissions';
 import type { ListedCredential } from '../../domain/credentials/roster';
 import { filter, mapInBatches } from '../../primitives/streams';
 import { retryIfOvertaken } from '../../store/changes';
@@ -51,7 +51,8 @@ export async function grantToHolders(
   { permission, holding, dryRun }: Grant,
   onRead?: OnRead,
 ): Promise<Pick<Credential, 'targetId' | 'clientId'>[]> {
-  const [granted = ''] = chooseGrantable([permission], await catalogueOf(store.offer), []);
+  const catalogue = await catalogueOf(store.offer);
+  const [granted = ''] = chooseGrantable([permission], catalogue, []);
   const isDue = (credential: Credential): boolean =>
     isLive(credential, store.now()) &&
     findPermission(holding, credential.permissions) !== undefined &&
@@ -70,5 +71,10 @@ export async function grantToHolders(
   const results = await mapInBatches(due, AT_ONCE, async ({ targetId, clientId }) =>
     dryRun || (await retryIfOvertaken(() => grantIfStillDue(clientId))) ? [{ targetId, clientId }] : [],
   );
-  return results.flat();
+  const changed = results.flat();
+  // A slip in the old name must not look like a grant that is finished.
+  if (changed.length === 0 && !findPermission(holding, catalogue.names)) {
+    choosePermissions([holding], [...catalogue.names, ...(await countHolders(store)).keys()]);
+  }
+  return changed;
 }

@@ -1,7 +1,6 @@
 /** Checks every row against the others and against the table. It writes nothing. */
-import { allGrantable } from '../../domain/credentials/permissions';
 import { isLive, isUnfinished, type Credential } from '../../domain/credentials/credential';
-import { choosePermissions } from '../../domain/credentials/permissions';
+import { assertNoneRetired, choosePermissions } from '../../domain/credentials/permissions';
 import { mayMeanNothing } from '../../domain/import/empty-values';
 import {
   checkRow,
@@ -19,7 +18,7 @@ import { findCredentials } from '../../store/credential-item';
 import { findMerchants } from '../../store/merchant-item';
 import type { Store } from '../../store/table';
 import { readRoster } from '../credentials/find';
-import { catalogueOf, type Platform } from '../credentials/grants';
+import type { Platform } from '../credentials/grants';
 
 export interface PlannedRow extends ImportRow {
   /** Its item is in the table already, from a run that died. */
@@ -115,7 +114,7 @@ function assertMerchantTakes(targetId: string, merchant: Merchant | undefined, {
 }
 
 async function planBatch(
-  store: Store,
+  store: Platform,
   plan: ImportPlan,
   groups: [string, ImportRow[]][],
   rules: ImportRules,
@@ -124,6 +123,7 @@ async function planBatch(
     store,
     groups.flatMap(([, rows]) => rows.map(({ credential }) => credential.clientId)),
   );
+  const retired = await store.offer.readRetired();
   const stored = new Map(found.map((credential) => [credential.clientId, credential]));
   const targetIds = new Set([
     ...groups.map(([targetId]) => targetId),
@@ -153,6 +153,7 @@ async function planBatch(
         }
         if (!exists) {
           assertMerchantTakes(targetId, merchant, rules);
+          assertNoneRetired(row.credential.permissions, retired);
           assertRosterHolds(liveCount + 1);
           liveCount++;
         }
@@ -172,7 +173,7 @@ export async function planImport(
   onChecked?: (count: number) => void,
 ): Promise<ImportPlan> {
   const plan: ImportPlan = { merchants: [], unchanged: 0, refused: [] };
-  const catalogue = allGrantable(await catalogueOf(store.offer), []);
+  const catalogue = await store.offer.readCatalogue();
   const defaultPermissions = rules.defaultPermissions && choosePermissions(rules.defaultPermissions, catalogue);
   for await (const groups of inBatches(
     groupByMerchant(plan, clients, { catalogue, defaultPermissions }, store.now()),
