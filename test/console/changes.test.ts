@@ -152,6 +152,11 @@ test('a request that was refused for its scope is not called a use', async () =>
   expect(await textAt()).not.toContain('Last tried');
 });
 
+test('an old secret that nobody has used says so', async () => {
+  await rotate();
+  expect(await textAt()).toContain('not used since the rotation');
+});
+
 test('an old secret is no longer "still in use" hours after its last token', async () => {
   await world.token(credential);
   world.advance(SECOND);

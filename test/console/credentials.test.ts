@@ -76,7 +76,6 @@ test('a rotation shows whether the old secret is in use, and a reload does not r
     status: 409,
     text: expect.stringContaining('has already been rotated'),
   });
-  expect((await admin.get(page)).text).toContain('not used since the rotation');
   await world.token(old);
   expect((await admin.get(page)).text).toContain('still in use');
   await admin.submit(page, `${page}/end-overlap`);
