@@ -64,7 +64,7 @@ export function catalogueProblem(catalogue: unknown): string | undefined {
       return `needs true or false as retired for ${name}`;
     }
     if (Object.keys(others).length > 0) {
-      return `takes only name, description and retired for ${name}`;
+      return `takes only a name, a description and retired for ${name}`;
     }
     if (names.has(name.toLowerCase())) {
       return `lists ${name} twice, counting any letter case as the same`;
