@@ -117,7 +117,7 @@ test('under HTTPS, cookies are host-only, Secure, HttpOnly and SameSite', async 
   );
   const { headers } = await someone.send('/console/sign-in?moved=1');
   expect(headers.getSetCookie()).toEqual([
-    expect.stringMatching(/^__Host-tokenwell_sign_in_\w+=.*; Path=\/; HttpOnly; Secure; SameSite=Lax$/),
+    expect.stringMatching(/^__Host-tokenwell_sign_in_[\w-]+=.*; Path=\/; HttpOnly; Secure; SameSite=Lax$/),
   ]);
   world.redeploy();
 });
