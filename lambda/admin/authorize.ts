@@ -3,7 +3,7 @@ import { MANAGEMENT, type ManagementPermission } from '../../lib/domain/credenti
 import { UNSAFE_CHARACTERS } from '../../lib/domain/merchants/names';
 import { redact } from '../../lib/domain/credentials/redaction';
 import { issuedAfter } from '../../lib/domain/tokens/token-id';
-import { standingPermissions } from '../../lib/operations/tokens';
+import { standingOf } from '../../lib/operations/tokens';
 import { fromHeaderText } from '../../lib/primitives/header-text';
 import { VerificationError } from '../../lib/verify/errors';
 import type { HttpRequest } from '../shared/request';
@@ -48,7 +48,8 @@ export async function authorize(
   if (token.targetId !== MANAGEMENT) {
     throw unauthorized('This API takes the token of a management credential.');
   }
-  const permissions = await standingPermissions(store, token);
+  // Management credentials are on no plan.
+  const permissions = (await standingOf(store, {}, token))?.permissions;
   if (!permissions) {
     throw unauthorized('The token or its management credential has been revoked, or has expired.');
   }

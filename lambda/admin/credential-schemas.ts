@@ -3,6 +3,7 @@ import * as z from 'zod';
 import { ASSERTION_MODES, type SettingName } from '../../lib/domain/credentials/credential';
 import { MAX_TOKEN_LIFETIME_SECONDS, MIN_TOKEN_LIFETIME_SECONDS } from '../../lib/domain/credentials/setting-checks';
 import type { WritableJsonName } from '../../lib/domain/credentials/settings';
+import { POLICY_KEYS } from '../../lib/domain/plans/policy';
 import type { CredentialResource } from '../../lib/domain/views/shapes';
 import type { SettingsRequest } from '../../lib/operations/credentials/grants';
 import { Refusal } from '../../lib/primitives/errors';
@@ -16,7 +17,9 @@ const publicKey = z
 export const settingsInput = z
   .strictObject({
     permissions: z.array(z.string()),
-    full_access: z.boolean().describe('True stands for every permission now in the catalogue.'),
+    full_access: z
+      .boolean()
+      .describe("True stands for every permission now in the catalogue, and in the merchant's plan."),
     claims: claimsSchema,
     allowed_ips: z.array(z.string()).nullable().describe('Up to 20 addresses or CIDR ranges. Empty means any.'),
     public_keys: z.union([z.array(publicKey), publicKey]).describe('The whole set, of up to five.'),
@@ -77,6 +80,7 @@ export const credentialSchema: z.ZodType<CredentialResource> = z.object({
     }),
   ),
   warnings: z.array(z.string()),
+  outside_plan: z.array(z.enum(POLICY_KEYS)).optional().describe("The keys of its merchant's plan that it breaks."),
   created_by: z.string(),
   expires_at: time.nullable(),
   revoked_at: time.nullable(),

@@ -7,3 +7,5 @@ export const nameField = z.string().meta({ minLength: 1, description: 'One line 
 export const emailField = z.string().meta({ format: 'idn-email', maxLength: MAX_EMAIL_LENGTH });
 
 export const secondsField = (minimum: number, maximum: number): z.ZodInt => z.int().meta({ minimum, maximum });
+
+export const planField = z.string().nullable().describe("One of the deployment's plans. Null is the default.");

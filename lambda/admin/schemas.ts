@@ -26,6 +26,8 @@ export const merchantSchema: z.ZodType<MerchantResource> = z.object({
   name: z.string(),
   suspended: z.boolean(),
   claims: values,
+  plan: z.string().optional().describe('The plan that it is on. Absent if the deployment has no plans.'),
+  assigned_plan: z.string().nullable().optional().describe('The name that was set. Null follows the default.'),
   created_at: time,
 } satisfies Record<keyof MerchantResource, z.ZodType>);
 

@@ -29,8 +29,11 @@ export function createJudge(runtime: Runtime): (routeKeys: string[], authorizati
       tokenCheckerFor(audiencesOf(audience), runtime, settings),
     ]),
   );
-  const standing = rules.some((rule) => rule.checkRevocation)
-    ? loadPart<{ createStandingCheck: typeof createStandingCheck }>(runtime, 'revocations').createStandingCheck(runtime)
+  const checkStanding = rules.some((rule) => rule.checkRevocation)
+    ? loadPart<{ createStandingCheck: typeof createStandingCheck }>(runtime, 'revocations').createStandingCheck(
+        runtime,
+        settings,
+      )
     : undefined;
 
   return async (routeKeys, authorization) => {
@@ -50,15 +53,15 @@ export function createJudge(runtime: Runtime): (routeKeys: string[], authorizati
     if (targetId === MANAGEMENT) {
       return { status: 401, outcome: 'audience_mismatch', clientId };
     }
-    const permissions = rule.checkRevocation
-      ? await standing?.(token, (rule.delaySeconds ?? 0) * SECOND)
-      : token.permissions;
-    if (!permissions) {
+    const standing = rule.checkRevocation ? await checkStanding?.(token, (rule.delaySeconds ?? 0) * SECOND) : token;
+    if (!standing) {
       return { status: 401, outcome: 'revoked', clientId };
     }
+    const { permissions } = standing;
     if (!rule.permissions.every((name) => permissions.includes(name))) {
       return { status: 403, outcome: 'permission_missing', clientId };
     }
-    return { status: 200, outcome: 'allowed', clientId, caller: toCaller({ ...token, permissions }) };
+    const claims = { ...token.claims, ...standing.claims };
+    return { status: 200, outcome: 'allowed', clientId, caller: toCaller({ ...token, permissions, claims }) };
   };
 }

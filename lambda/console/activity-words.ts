@@ -33,6 +33,7 @@ type Words = [label: string, ifEmpty?: string];
 const SETTING_WORDS: Record<SettingJsonName | MerchantSettingName, Words> = {
   name: ['Name'],
   suspended: ['Suspended'],
+  plan: ['Plan', 'the default'],
   permissions: ['Permissions'],
   allowed_ips: ['Allowed addresses'],
   assertions: ['Assertions'],

@@ -14,13 +14,13 @@ interface Endpoint {
   answer: (service: Service, exchange: Exchange) => Reply | Promise<Reply>;
 }
 
-const published = (read: (service: Service) => object | Promise<object>): Endpoint => ({
+const published = (read: (service: Service, exchange: Exchange) => object | Promise<object>): Endpoint => ({
   methods: ['GET', 'HEAD'],
   cors: 'any',
-  answer: async (service) => ({ status: 200, body: await read(service) }),
+  answer: async (service, exchange) => ({ status: 200, body: await read(service, exchange) }),
 });
 
-const metadata = published((service) => service.documents().metadata(service));
+const metadata = published((service, { request }) => service.documents().metadata(service, request.query));
 
 const toConsole: Endpoint = {
   methods: ['GET', 'HEAD'],

@@ -7,12 +7,16 @@ export interface NewMerchant {
   /** An email address to invite as the first owner. */
   owner?: string;
   claims?: Record<string, unknown>;
+  /** One of the deployment's plans. Null is the default. */
+  plan?: string | null;
 }
 
 export interface MerchantChanges {
   name?: string;
   suspended?: boolean;
   claims?: Record<string, unknown>;
+  /** One of the deployment's plans. Null is the default. */
+  plan?: string | null;
 }
 
 /** Each replaces its whole setting. */

@@ -2,9 +2,11 @@
 import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import type { KeyCommand, KeyReply } from '../deployment/key-commands';
 import type { Outputs } from '../deployment/outputs';
+import { PLANS_PARAMETER } from '../deployment/plans-digest';
 import { PATHS } from '../deployment/routes';
 import { operator } from '../domain/audit/actors';
 import type { Permission } from '../domain/credentials/permissions';
+import type { PlanSettings } from '../domain/plans/plan';
 import { LOCAL_AWS } from '../local/environment';
 import { findRunning, type Running } from '../local/running';
 import type { Platform } from '../operations/credentials/grants';
@@ -43,6 +45,17 @@ async function describePermissions(outputs: Outputs): Promise<Permission[]> {
   return Object.entries(scopes.texts()).map(([name, description]) => ({ name, description: description || undefined }));
 }
 
+function plansIn(metadata: Fields): PlanSettings {
+  if (!metadata.has('plans')) {
+    throw new Refusal(
+      'conflict',
+      "The service does not have the stack's plans. Wait for the deploy to end, and try again.",
+    );
+  }
+  // The synth has checked them.
+  return { plans: metadata.record('plans') as PlanSettings['plans'], defaultPlan: metadata.string('default_plan') };
+}
+
 async function callKeyFunction(config: AwsConfig, FunctionName: string, command: KeyCommand): Promise<KeyReply> {
   const { InvokeCommand, LambdaClient } = await import('@aws-sdk/client-lambda');
   // A rotation must not be sent twice.
@@ -58,7 +71,8 @@ async function callKeyFunction(config: AwsConfig, FunctionName: string, command:
 }
 
 function openConnection(outputs: Outputs, actor: string, dynamoDb: AwsConfig, others: AwsConfig): Connection {
-  const metadata = lazy(() => readDocument(outputs, PATHS.metadata));
+  const query = outputs.Plans ? `?${PLANS_PARAMETER}=${encodeURIComponent(outputs.Plans)}` : '';
+  const metadata = lazy(() => readDocument(outputs, PATHS.metadata + query));
   async function listInMetadata(name: string): Promise<string[]> {
     const fields = await metadata();
     return fields.has(name) ? fields.strings(name) : [];
@@ -74,6 +88,7 @@ function openConnection(outputs: Outputs, actor: string, dynamoDb: AwsConfig, ot
       offer: {
         readCatalogue: async () => (await metadata()).strings('scopes_supported'),
         readRetired: () => listInMetadata('retired_scopes'),
+        readPlans: async () => (outputs.Plans ? plansIn(await metadata()) : {}),
         trustedIssuers: outputs.TrustedIssuers?.split(' ') ?? [],
         secretPrefix: outputs.SecretPrefix,
       },

@@ -7,6 +7,7 @@ import { inviteMember } from '../operations/members';
 import { createMerchant } from '../operations/merchants/create';
 import { findMerchant } from '../store/merchant-item';
 import type { Connection } from './connection';
+import { trialStore } from './trial-store';
 
 export const DEMO_FILE = 'credentials.json';
 const TARGET_ID = 'demo';
@@ -22,6 +23,10 @@ export async function seedDemo({ store, actor, outputs }: Connection, folder: Da
   const [unsaved] = merchant.roster;
   const issued = unsaved
     ? await rotateSecret(store, actor, unsaved.clientId, { overlap: 0 })
-    : await createCredential(store, actor, { targetId: TARGET_ID, name: 'Demo credentials', permissions: 'all' });
+    : await createCredential(trialStore(store), actor, {
+        targetId: TARGET_ID,
+        name: 'Demo credentials',
+        permissions: 'all',
+      });
   folder.write(DEMO_FILE, toCredentialsFile(issued, outputs.TokenUrl));
 }

@@ -10,6 +10,7 @@ import { addKeyCommands } from './commands/keys';
 import { addMemberCommands } from './commands/members';
 import { addMerchantCommands } from './commands/merchants';
 import { addPermissionCommands } from './commands/permissions';
+import { addPlanCommands } from './commands/plans';
 import { addReindexCommand } from './commands/reindex';
 import { addRestoreCommand } from './commands/restore';
 import { addScannerRulesCommand } from './commands/scanner-rules';
@@ -56,6 +57,7 @@ export function createProgram(argv: string[]): Command {
     addMemberCommands,
     addCredentialCommands,
     addPermissionCommands,
+    addPlanCommands,
     addKeyCommands,
     addAuditCommand,
     addBackupCommand,

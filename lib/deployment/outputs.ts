@@ -1,4 +1,5 @@
 import { DEFAULT_SECRET_PREFIX } from '../domain/credentials/identifiers';
+import { plansDigest } from './plans-digest';
 import { PATHS } from './routes';
 import type { Settings } from './service-settings';
 
@@ -21,6 +22,8 @@ export interface Outputs {
   Events?: string;
   /** Absent when it is off. */
   Firewall?: string;
+  /** A digest of the plans. Absent when there are none. */
+  Plans?: string;
   /** Answers even before a custom domain's DNS does, unless there is a firewall. */
   ApiEndpoint: string;
   Audience: string;
@@ -51,6 +54,7 @@ export const settingOutputs = (
   | 'Index'
   | 'SecretPrefix'
   | 'Events'
+  | 'Plans'
 > => ({
   TokenType: settings.tokenType,
   RequestsPerSecond: String(settings.requestsPerSecond),
@@ -60,4 +64,5 @@ export const settingOutputs = (
   Index: 'on',
   SecretPrefix: settings.secretPrefix === DEFAULT_SECRET_PREFIX ? undefined : settings.secretPrefix,
   Events: settings.events ? 'on' : undefined,
+  Plans: plansDigest(settings),
 });

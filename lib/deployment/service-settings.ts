@@ -9,6 +9,7 @@ import {
   SAMPLE_CATALOGUE,
   type Permission,
 } from '../domain/credentials/permissions';
+import type { PlanSettings } from '../domain/plans/plan';
 import type { SigningAlgorithm, TokenType } from '../domain/tokens/protocol';
 import { Refusal } from '../primitives/errors';
 import {
@@ -22,6 +23,7 @@ import {
   type Validator,
 } from '../primitives/validators';
 import { brandingProblem, type Branding } from './branding';
+import { planName, plansProblem, requestsPerSecond, resolvePlans } from './plan-settings';
 import { audienceKey, isOwnPath, LEAKS_PATH } from './routes';
 
 /** A further audience, which a token request picks by `resource` or `audience`. */
@@ -37,7 +39,7 @@ export interface Migration {
 }
 
 /** How the service behaves, on AWS and in `tokenwell dev` alike. */
-export interface ServiceSettings {
+export interface ServiceSettings extends PlanSettings {
   /** The permissions that a credential can hold. Default: a sample for a shop's API. */
   readonly permissions?: readonly Permission[];
   /** The `aud` claim. Default: the issuer. */
@@ -76,8 +78,11 @@ export interface ServiceSettings {
   readonly events?: boolean;
 }
 
+type WithNoDefault = 'migration' | keyof PlanSettings;
+
 /** The audience is apart because it may be known only during the deploy. */
-export type Settings = Required<Omit<ServiceSettings, 'audience' | 'migration'>> & Pick<ServiceSettings, 'migration'>;
+export type Settings = Required<Omit<ServiceSettings, 'audience' | WithNoDefault>> &
+  Pick<ServiceSettings, WithNoDefault>;
 
 const DEFAULTS: Settings = {
   permissions: SAMPLE_CATALOGUE,
@@ -156,7 +161,7 @@ export const SETTING_VALIDATORS: Record<keyof ServiceSettings, Validator> = {
   trustedIssuers: listOf(trustedIssuer, 20),
   migration: object({ tokenPaths: listOf(tokenPath, 10) }),
   tokenLifetimeSeconds: wholeNumber(MIN_TOKEN_LIFETIME_SECONDS, MAX_TOKEN_LIFETIME_SECONDS),
-  requestsPerSecond: wholeNumber(1, 100),
+  requestsPerSecond,
   // One slot for each request must fit DynamoDB's 4 KB update expression.
   resourceServerRequestsPerSecond: wholeNumber(1, 120),
   signingAlgorithm: oneOf('RS256', 'ES256'),
@@ -168,6 +173,8 @@ export const SETTING_VALIDATORS: Record<keyof ServiceSettings, Validator> = {
   secretPrefix: secretPrefixProblem,
   leakReports: trueOrFalse,
   events: trueOrFalse,
+  plans: plansProblem,
+  defaultPlan: planName,
 };
 
 /** Checks the service's settings among `given`, and fills in the defaults. */
@@ -182,5 +189,6 @@ export function resolveSettings(given: ServiceSettings & { eventBusArn?: string 
     throw new Refusal('invalid', `Tokenwell: with leakReports, ${LEAKS_PATH} cannot be one of tokenPaths.`);
   }
   const events = settings.events || given.eventBusArn !== undefined;
-  return { ...settings, events, apis: resolveApis(settings, given.audience) };
+  const plans = resolvePlans(given, namesOf(settings.permissions));
+  return { ...settings, ...plans, events, apis: resolveApis(settings, given.audience) };
 }

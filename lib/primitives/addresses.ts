@@ -38,3 +38,14 @@ export function isRangeWithin(range: string, others: readonly string[]): boolean
   );
   return isInRanges(start, asWide);
 }
+
+/** Whether a range is so wide that it limits nobody. No organization holds more than a /8, or a /16 in IPv6. */
+export function isVastRange(range: string): boolean {
+  const [start = '', bits] = range.split('/');
+  if (bits === undefined) {
+    return false;
+  }
+  // An IPv6 range can take in the addresses that stand for IPv4.
+  const isMapped = isIP(start) === 6 && (isInRanges('::ffff:0:0', [range]) || isInRanges(start, ['::ffff:0:0/96']));
+  return Number(bits) < (isIP(start) === 4 ? 8 : 16) || (isMapped && Number(bits) < 96 + 8);
+}

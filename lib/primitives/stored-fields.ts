@@ -76,8 +76,12 @@ export class Fields {
     );
   }
 
+  record(name: string): Record<string, unknown> {
+    return this.read(name, isRecord);
+  }
+
   object(name: string): Fields {
-    return new Fields(this.read(name, isRecord), this.what);
+    return new Fields(this.record(name), this.what);
   }
 
   /** An object that is stored as JSON text. */

@@ -21,6 +21,8 @@ const ATTRIBUTE_VALIDATORS: Record<keyof TokenwellAttributes, Validator> = {
   permissions: checkedLater,
   audience: checkedLater,
   apis: checkedLater,
+  plans: checkedLater,
+  defaultPlan: checkedLater,
   tokenType: checkedLater,
   encryptionKey: checkedLater,
   encryptionKeyArn: checkedLater,

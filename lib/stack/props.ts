@@ -45,6 +45,8 @@ export interface TokenwellAttributes extends Pick<
   TokenwellProps,
   | 'audience'
   | 'apis'
+  | 'plans'
+  | 'defaultPlan'
   | 'tokenType'
   | 'encryptionKey'
   | 'encryptionKeyArn'

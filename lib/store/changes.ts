@@ -8,7 +8,7 @@ import { Refusal } from '../primitives/errors';
 import { encodeAuditEntry } from './audit';
 import { isDeleted } from './deleted';
 import { deletePointers, outboxKey, putPointers, sortableTime, trailPointer, type Pointer } from './index/pointers';
-import { auditPartition, SECOND_FORMAT, type ItemKey } from './item-keys';
+import { auditPartition, FOURTH_FORMAT, SECOND_FORMAT, type ItemKey } from './item-keys';
 import { allOf, deleteItem, getItem, putItem, updateItem, type Condition, type Item, type Store } from './table';
 
 export interface Change {
@@ -20,6 +20,8 @@ export interface Change {
   land: (recordId: string) => Promise<boolean>;
   /** What the record keeps for a restore. */
   delta: Delta;
+  /** The item's format on each side of the change. */
+  formats?: { before: number; after: number };
   /** The item of the credential that the change makes, from which a restore can start. */
   makes?: Item;
   record: Omit<AuditEntry, 'id' | 'at' | 'actor' | 'onBehalfOf' | 'via'> & {
@@ -75,15 +77,24 @@ const newRecordId = (at: number): string =>
   [sortableTime(at), process.hrtime.bigint().toString(36).padStart(12, '0'), randomText(4)].join('');
 
 /** That the item has had no change since it was read. Our own ID passes too, for when the SDK repeats a write. */
-export function isUnchanged(after: unknown, ownId: string, provided?: Condition): Condition {
+export function isUnchanged(after: unknown, ownId?: string, provided?: Condition): Condition {
   const parts = [after === undefined ? 'attribute_not_exists(lastChange)' : 'lastChange = :after'];
   if (provided) {
     parts.push(allOf(provided).expression);
   }
   return {
-    expression: `lastChange = :id OR ${parts.join(' AND ')}`,
+    expression: `${ownId === undefined ? '' : 'lastChange = :id OR '}${parts.join(' AND ')}`,
     values: { ...provided?.values, ':after': after, ':id': ownId },
   };
+}
+
+/**
+ * 0.3.0 takes an item of format 4 for a damaged one, and its restore would mend the item without what it cannot read.
+ * So the record of the change that brings in such a format has that format too, which makes the restore strict.
+ */
+function formatOfRecord({ formats, makes }: Change): Item {
+  const raisedTo = Math.max(formats && formats.after > formats.before ? formats.after : 0, Number(makes?.v ?? 0));
+  return raisedTo >= FOURTH_FORMAT ? { v: raisedTo } : {};
 }
 
 /** A record that someone else has confirmed did land, however the write was answered. */
@@ -121,7 +132,8 @@ export async function commit(store: Store, change: Change): Promise<void> {
     await confirm(after);
   }
   const encoded = (each: Change['record']): Item => encodeAuditEntry({ ...each, ...attributionOf(each.actor), at });
-  await putItem(store, { pk, sk: id }, { ...encoded(record), pendingOn: key, pointers, ...encodeDelta(delta), makes });
+  const forRestore = { ...encodeDelta(delta), makes, ...formatOfRecord(change) };
+  await putItem(store, { pk, sk: id }, { ...encoded(record), pendingOn: key, pointers, ...forRestore });
   const records = [{ pk, sk: id }];
   for (const each of change.further ?? []) {
     const follower = { pk, sk: newRecordId(at) };

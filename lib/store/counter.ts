@@ -146,6 +146,16 @@ function requireAddress(clauses: Clauses, address: string | undefined, known: Cr
   clauses.condition += ` AND (${ways.join(' OR ')})`;
 }
 
+/** A window that was chosen by a remembered plan counts only while the credential is still on that plan. */
+function requirePlan(clauses: Clauses, { merchantPlan }: Credential): void {
+  if (merchantPlan === null) {
+    clauses.condition += ' AND attribute_not_exists(merchantPlan)';
+  } else {
+    clauses.condition += ' AND merchantPlan=:plan';
+    clauses.values[':plan'] = { S: merchantPlan };
+  }
+}
+
 export async function readCounter(store: Store, clientId: string): Promise<CounterState | undefined> {
   const item = await getItem(store, credentialKey(clientId));
   return item && toCounterState(item, store.now());
@@ -155,7 +165,7 @@ export async function readCounter(store: Store, clientId: string): Promise<Count
 export function countRequest(
   store: Store,
   { clientId, proof, purpose, address }: Attempt & { proof: Proof },
-  { window, known }: { window: Window; known?: CounterState },
+  { window, known, restsOnPlan }: { window: Window; known?: CounterState; restsOnPlan?: boolean },
   now: number,
 ): Promise<CountResult> {
   const entry = `${PROOF_MAPS[proof.kind]}.#proof`;
@@ -173,6 +183,9 @@ export function countRequest(
     clauses.values = { ':one': number(1), ':z': number(0) };
   }
   requireAddress(clauses, address, known?.credential);
+  if (known && restsOnPlan) {
+    requirePlan(clauses, known.credential);
+  }
   return count(store, clientId, window, now, clauses);
 }
 

@@ -4,7 +4,7 @@ import { deltaOf } from '../domain/backup/facts';
 import type { Credential, Secret } from '../domain/credentials/credential';
 import { isSameJson } from '../primitives/json';
 import { commit, isUnchanged, type Change } from './changes';
-import { encodeSecret, formatOf } from './credential-item';
+import { encodeSecret, encodeState, formatEdits, formatOf } from './credential-item';
 import { credentialKey } from './item-keys';
 import { encodeLimits } from './stored-settings';
 import { allOf, updateItem, type Edits, type Store } from './table';
@@ -41,7 +41,7 @@ function editsBetween(held: Credential, wanted: Credential): Edits {
     ...edits,
     ...(edits.ips !== undefined && forgetPassedAddress(held)),
     ...secretEdits(held.secrets, wanted.secrets),
-    v: formatOf(wanted),
+    ...formatEdits(formatOf(wanted), encodeState(held)),
   };
 }
 
@@ -79,6 +79,7 @@ export function changeCredential(
     after: held.lastChange,
     land: credentialWrite(store, held, wanted, deadline),
     delta: deltaOf(CREDENTIAL_FACTS, held, wanted),
+    formats: { before: formatOf(held), after: formatOf(wanted) },
     record,
     pointers,
   });

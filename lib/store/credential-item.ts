@@ -1,5 +1,4 @@
 import { PARTITIONS } from '../deployment/table-schema';
-import { hasClaims } from '../domain/tokens/claims';
 import { currentFirst, type Credential, type Secret } from '../domain/credentials/credential';
 import type { Diagnostics } from '../domain/credentials/diagnostics';
 import { MANAGEMENT } from '../domain/credentials/holders';
@@ -8,9 +7,9 @@ import { isRecord } from '../primitives/json';
 import { Fields } from '../primitives/stored-fields';
 import { decodeKeys } from './assertion-proofs';
 import { decodeDiagnostics } from './diagnostics';
-import { credentialKey, FIRST_FORMAT, NEWEST_FORMAT, SECOND_FORMAT } from './item-keys';
-import { decodeSettings, encodeLimits, NEWER_ATTRIBUTES } from './stored-settings';
-import { deleteItem, getItem, getItems, putItem, type Item, type Store } from './table';
+import { credentialKey, FIRST_FORMAT, FORMAT_ENTRY, FOURTH_FORMAT, NEWEST_FORMAT, SECOND_FORMAT } from './item-keys';
+import { decodeSettings, encodeLimits, formatsNeeded } from './stored-settings';
+import { deleteItem, getItem, getItems, putItem, type Edits, type Item, type Store } from './table';
 
 // Names inside the secrets map are short: the item must stay within one 1 KB write unit during a rotation.
 export const encodeSecret = ({ lastFour, createdAt, expiresAt, lastUsedAt, isImported }: Secret): Item => ({
@@ -22,21 +21,29 @@ export const encodeSecret = ({ lastFour, createdAt, expiresAt, lastUsedAt, isImp
 });
 
 /** The oldest format whose readers honour all that the credential holds. */
-export function formatOf(credential: Credential): number {
-  const stored = encodeLimits(credential);
-  const needsSecond = credential.targetId === MANAGEMENT || hasClaims(credential.merchantClaims);
-  const formats = NEWER_ATTRIBUTES.filter(({ attribute }) => stored[attribute] !== undefined).map(
-    ({ format }) => format,
-  );
-  return Math.max(needsSecond ? SECOND_FORMAT : FIRST_FORMAT, ...formats);
+export const formatOf = (credential: Credential): number =>
+  Math.max(credential.targetId === MANAGEMENT ? SECOND_FORMAT : FIRST_FORMAT, ...formatsNeeded(credential));
+
+const repeated = (format: number): number | undefined => (format >= FOURTH_FORMAT ? format : undefined);
+
+const repeatedIn = ({ secrets }: Item): unknown => (isRecord(secrets) ? secrets[FORMAT_ENTRY] : undefined);
+
+/** The edits that give the item `held` a format. */
+export function formatEdits(format: number, held: Item): Edits {
+  const isRight = repeatedIn(held) === repeated(format);
+  return isRight ? { v: format } : { v: format, [`secrets.${FORMAT_ENTRY}`]: repeated(format) };
 }
 
 /** All that a change can set. Use and the copy of the merchant's status are no part of it. */
-export const encodeState = (credential: Credential): Item => ({
-  ...encodeLimits(credential),
-  secrets: Object.fromEntries(credential.secrets.map((secret) => [secret.hash, encodeSecret(secret)])),
-  v: formatOf(credential),
-});
+export function encodeState(credential: Credential): Item {
+  const v = formatOf(credential);
+  const secrets = Object.fromEntries(credential.secrets.map((secret) => [secret.hash, encodeSecret(secret)]));
+  return {
+    ...encodeLimits(credential),
+    secrets: repeated(v) ? { ...secrets, [FORMAT_ENTRY]: v } : secrets,
+    v,
+  };
+}
 
 export const encodeCredential = (credential: Credential): Item => ({
   ...credentialKey(credential.clientId),
@@ -48,10 +55,10 @@ export const encodeCredential = (credential: Credential): Item => ({
   tokens: 0,
 });
 
-/** From format 4 on, a credential repeats its format among its secrets, where a rollback to 0.3.0 cannot lower it. */
-export function storedFormat({ v, secrets }: Item): unknown {
-  const repeated = isRecord(secrets) ? secrets.v : undefined;
-  return typeof repeated === 'number' && typeof v === 'number' ? Math.max(v, repeated) : v;
+/** A rollback to 0.3.0 can lower `v`, so the format that is repeated among the secrets counts too. */
+export function storedFormat(item: Item): unknown {
+  const again = repeatedIn(item);
+  return typeof again === 'number' && typeof item.v === 'number' ? Math.max(item.v, again) : item.v;
 }
 
 export function credentialFields(item: Item): Fields {
@@ -63,7 +70,8 @@ export function credentialFields(item: Item): Fields {
 }
 
 function decodeSecrets(map: Fields): Secret[] {
-  const secrets = map.names().map((hash): Secret => {
+  const hashes = map.names().filter((name) => name !== FORMAT_ENTRY);
+  const secrets = hashes.map((hash): Secret => {
     const fields = map.object(hash);
     return {
       hash,
@@ -84,6 +92,7 @@ export function decodeCredential(item: Item): Credential {
     targetId: fields.string('targetId'),
     ...decodeSettings(fields),
     merchantClaims: fields.optionalJson('merchantClaims') ?? {},
+    merchantPlan: fields.optionalString('merchantPlan') ?? null,
     publicKeys: decodeKeys(fields),
     secrets: decodeSecrets(fields.object('secrets')),
     createdAt: fields.number('createdAt'),

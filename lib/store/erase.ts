@@ -26,8 +26,11 @@ export const ERASED_FIELDS = {
   members: [],
   roster: [],
   claims: undefined,
+  plan: undefined,
   invitedAt: undefined,
   requestId: undefined,
+  // Nothing that needed a later format is left.
+  v: SECOND_FORMAT,
 } satisfies Item & Record<keyof MerchantDetails, unknown>;
 
 /** An imported ID may be another merchant's, and may become so the moment that its item is gone. So that goes last. */

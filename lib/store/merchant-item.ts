@@ -16,7 +16,7 @@ import { Refusal } from '../primitives/errors';
 import { mapValues } from '../primitives/objects';
 import { Fields } from '../primitives/stored-fields';
 import { commit, isUnchanged, type Change } from './changes';
-import { FIRST_FORMAT, NEWEST_FORMAT, SECOND_FORMAT, merchantKey } from './item-keys';
+import { FIRST_FORMAT, FOURTH_FORMAT, NEWEST_FORMAT, SECOND_FORMAT, merchantKey } from './item-keys';
 import { encodeClaims } from './stored-settings';
 import { getItem, getItems, updateItem, type Item, type Store } from './table';
 
@@ -34,6 +34,11 @@ const STORED_SETTINGS: {
     encode: ({ claims }) => encodeClaims(claims),
     decode: (fields) => fields.optionalJson('claims') ?? {},
     formatFor: ({ claims }) => (hasClaims(claims) ? SECOND_FORMAT : FIRST_FORMAT),
+  },
+  plan: {
+    encode: ({ plan }) => plan ?? undefined,
+    decode: (fields) => fields.optionalString('plan') ?? null,
+    formatFor: ({ plan }) => (plan === null ? FIRST_FORMAT : FOURTH_FORMAT),
   },
 };
 
@@ -102,13 +107,18 @@ export async function getMerchant(store: Store, targetId: string): Promise<Merch
   return merchant;
 }
 
-export function encodeMerchant({ targetId, ...merchant }: Merchant): Item {
+export function formatOfMerchant(merchant: Merchant): number {
   const formats = Object.values(STORED_SETTINGS).map(({ formatFor }) => formatFor?.(merchant) ?? FIRST_FORMAT);
+  return Math.max(merchant.deletedAt === undefined ? FIRST_FORMAT : SECOND_FORMAT, ...formats);
+}
+
+export function encodeMerchant(merchant: Merchant): Item {
+  const { targetId, ...fields } = merchant;
   return {
     ...merchantKey(targetId),
-    ...merchant,
+    ...fields,
     ...mapValues(STORED_SETTINGS, ({ encode }) => encode(merchant)),
-    v: Math.max(merchant.deletedAt === undefined ? FIRST_FORMAT : SECOND_FORMAT, ...formats),
+    v: formatOfMerchant(merchant),
   };
 }
 
@@ -130,5 +140,6 @@ export function changeMerchant(
   const land = (id: string): Promise<boolean> =>
     updateItem(store, key, { ...edits, lastChange: id }, isUnchanged(after, id));
   const delta = deltaOf(MERCHANT_FACTS, merchant, changed);
-  return commit(store, { targetId, key, after, land, delta, record, ...extras });
+  const formats = { before: formatOfMerchant(merchant), after: formatOfMerchant(changed) };
+  return commit(store, { targetId, key, after, land, delta, formats, record, ...extras });
 }

@@ -1,48 +1,58 @@
-/** A merchant's suspension and claims are copied to each of its credentials, so that a token needs no second read. */
-import { hasClaims } from '../domain/tokens/claims';
-import { MANAGEMENT } from '../domain/credentials/holders';
+/** A merchant's suspension, claims and plan are copied to each of its credentials, so that a token needs no second read. */
 import type { Merchant } from '../domain/merchants/merchant';
+import { DamagedData } from '../primitives/errors';
 import { mapInBatches } from '../primitives/streams';
-import { credentialKey, FIRST_FORMAT, SECOND_FORMAT, merchantKey } from './item-keys';
+import { isUnchanged, Overtaken, retryIfOvertaken } from './changes';
+import { decodeCredential, formatEdits, formatOf } from './credential-item';
+import { credentialKey, merchantKey } from './item-keys';
 import { encodeCopies } from './merchant-item';
-import { NEWER_ATTRIBUTES } from './stored-settings';
-import { allOf, updateItem, type Condition, type Store } from './table';
+import { NEWER_COPIES } from './stored-settings';
+import { allOf, getItem, updateItem, type Edits, type Item, type Store } from './table';
 
-const USES_NOTHING_NEWER = {
-  expression: [
-    'v >= :first',
-    'targetId <> :management',
-    ...NEWER_ATTRIBUTES.map(({ attribute }) => `attribute_not_exists(${attribute})`),
-  ].join(' AND '),
-  values: { ':first': FIRST_FORMAT, ':management': MANAGEMENT },
+const HAS_NO_NEWER_COPY = {
+  expression: NEWER_COPIES.map(({ attribute }) => `attribute_not_exists(${attribute})`).join(' AND '),
 };
-const HAS_NO_CLAIMS = { expression: 'attribute_not_exists(merchantClaims)' };
-const FITS_SECOND_FORMAT = { expression: 'v <= :second', values: { ':second': SECOND_FORMAT } };
+
+/** An item that is damaged, or of a later format, keeps its format. It still takes the copy, so that a suspension holds. */
+function formatEditsFor(item: Item, copy: Item): Edits {
+  try {
+    return formatEdits(formatOf(decodeCredential({ ...item, ...copy })), item);
+  } catch (error) {
+    if (error instanceof DamagedData) {
+      return {};
+    }
+    throw error;
+  }
+}
 
 /** It does nothing if a later copy is there already. */
 export async function copyStatusTo(store: Store, clientId: string, merchant: Merchant): Promise<void> {
-  const { targetId, claims, statusVersion } = merchant;
+  const { targetId, statusVersion } = merchant;
   const key = credentialKey(clientId);
-  const copy = { ...encodeCopies(merchant), statusVersion };
+  const copy: Item = { ...encodeCopies(merchant), statusVersion };
   const isOlder = {
     expression: 'statusVersion < :version AND targetId = :target',
     values: { ':version': statusVersion, ':target': targetId },
   };
-  const copyAs = (v: number, fits: Condition): Promise<boolean> =>
-    updateItem(store, key, { ...copy, v }, allOf(isOlder, fits));
 
-  // Of all that is copied, only claims have a say in the format. Most merchants have none and never had.
-  if (!hasClaims(claims) && (await updateItem(store, key, copy, allOf(isOlder, HAS_NO_CLAIMS)))) {
+  // Most merchants have nothing that has a say in the format, and never had. Then one write will do.
+  const isPlain = NEWER_COPIES.every(({ attribute }) => copy[attribute] === undefined);
+  if (isPlain && (await updateItem(store, key, copy, allOf(isOlder, HAS_NO_NEWER_COPY)))) {
     return;
   }
-  // Each format is tried in turn, since a write cannot work out which one the item needs.
-  if (!hasClaims(claims) && (await copyAs(FIRST_FORMAT, USES_NOTHING_NEWER))) {
-    return;
-  }
-  if (!(await copyAs(SECOND_FORMAT, FITS_SECOND_FORMAT))) {
-    // An item of any later format keeps its format and takes the copy, so a suspension still holds after an upgrade.
-    await updateItem(store, key, copy, isOlder);
-  }
+  await retryIfOvertaken(async () => {
+    const item = await getItem(store, key);
+    if (item?.targetId !== targetId || typeof item.statusVersion !== 'number' || item.statusVersion >= statusVersion) {
+      return;
+    }
+    const isAsRead = allOf(isUnchanged(item.lastChange), {
+      expression: 'statusVersion = :seen AND targetId = :target',
+      values: { ':seen': item.statusVersion, ':target': targetId },
+    });
+    if (!(await updateItem(store, key, { ...copy, ...formatEditsFor(item, copy) }, isAsRead))) {
+      throw new Overtaken();
+    }
+  });
 }
 
 /** Safe to repeat. The merchant's `appliedStatusVersion` shows whether a run has reached its end. */

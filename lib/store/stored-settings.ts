@@ -4,7 +4,7 @@ import { hasClaims, type Claims } from '../domain/tokens/claims';
 import { mapValues } from '../primitives/objects';
 import { Fields } from '../primitives/stored-fields';
 import { decodeFederation, encodeProofs } from './assertion-proofs';
-import { FIRST_FORMAT, SECOND_FORMAT, THIRD_FORMAT } from './item-keys';
+import { FIRST_FORMAT, FOURTH_FORMAT, SECOND_FORMAT, THIRD_FORMAT } from './item-keys';
 import type { Item } from './table';
 
 interface Stored {
@@ -75,7 +75,15 @@ const LIMITS: Stored[] = [
   { attribute: 'cut', format: THIRD_FORMAT, encode: ({ tokensEndedAt }) => tokensEndedAt },
 ];
 
-export const NEWER_ATTRIBUTES = LIMITS.filter(({ format }) => format > FIRST_FORMAT);
+/** The copies of a merchant's settings that the first format lacks. */
+export const NEWER_COPIES: Stored[] = [
+  { attribute: 'merchantClaims', format: SECOND_FORMAT, encode: ({ merchantClaims }) => encodeClaims(merchantClaims) },
+  { attribute: 'merchantPlan', format: FOURTH_FORMAT, encode: ({ merchantPlan }) => merchantPlan ?? undefined },
+];
+
+/** The first format of each attribute that the credential needs. */
+export const formatsNeeded = (credential: Credential): number[] =>
+  [...LIMITS, ...NEWER_COPIES].filter(({ encode }) => encode(credential) !== undefined).map(({ format }) => format);
 
 /** Every attribute that limits a credential, but for its secrets. One that is not needed is `undefined`. */
 export const encodeLimits = (credential: Credential): Item =>

@@ -2,6 +2,7 @@ export type { Branding } from '../deployment/branding';
 export type { Api, Migration, ServiceSettings } from '../deployment/service-settings';
 export type { CredentialsFile } from '../domain/credentials/credentials-file';
 export type { Permission } from '../domain/credentials/permissions';
+export type { Plan, PlanRequirement, PlanSettings } from '../domain/plans/plan';
 export type {
   NodeResponse,
   RouteParams,

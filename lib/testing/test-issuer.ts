@@ -1,6 +1,8 @@
 import { SignJWT } from 'jose';
 import { generateKeyPairSync, randomUUID } from 'node:crypto';
 import { toCaller } from '../deployment/caller';
+import { plansProblem, resolvePlans } from '../deployment/plan-settings';
+import { planAllows, planClaim, planOf, type PlanSettings } from '../domain/plans/plan';
 import { assertClaimsFit } from '../domain/tokens/claims';
 import { checkedClock, SECOND, toSeconds } from '../primitives/time';
 import { optionsProblem } from '../primitives/unknown-options';
@@ -8,7 +10,7 @@ import { withoutLastSlash } from '../primitives/urls';
 import type { VerifiedToken } from '../verify/claims';
 import { createVerifier, type Verifier } from '../verify/verifier';
 
-export interface TestIssuerOptions {
+export interface TestIssuerOptions extends PlanSettings {
   /** Default: `https://tokenwell.test`. */
   issuer?: string;
   /** Default: the issuer. */
@@ -22,8 +24,10 @@ export interface TestTokenOptions {
   targetId?: string;
   /** Default: `test-client`. */
   clientId?: string;
-  /** Default: none. */
+  /** What its credential was granted. The token holds the part that the plan allows. Default: none. */
   permissions?: readonly string[];
+  /** One of the test issuer's `plans`. Default: its `defaultPlan`. */
+  plan?: string;
   claims?: Record<string, unknown>;
   /** Default: the test issuer's. */
   audience?: string;
@@ -54,9 +58,20 @@ function assertKnown<Options>(name: string, options: Options, known: (keyof Opti
   }
 }
 
+/** There is no catalogue here, so a plan may name any permission. */
+function checkedPlans(settings: PlanSettings): PlanSettings {
+  const problem = settings.plans === undefined ? undefined : plansProblem(settings.plans);
+  if (problem) {
+    throw new TypeError(`createTestIssuer: plans ${problem}.`);
+  }
+  const named = Object.values(settings.plans ?? {}).flatMap(({ permissions = [] }) => permissions);
+  return resolvePlans(settings, [...new Set(named)]);
+}
+
 /** Tokens and a verifier with no server. Its key is made on the spot, so nothing else takes its tokens. */
 export function createTestIssuer(options: TestIssuerOptions = {}): TestIssuer {
-  assertKnown('createTestIssuer', options, ['issuer', 'audience', 'now']);
+  assertKnown('createTestIssuer', options, ['issuer', 'audience', 'now', 'plans', 'defaultPlan']);
+  const plans = checkedPlans(options);
   const issuer = withoutLastSlash(options.issuer ?? 'https://tokenwell.test');
   const { audience = issuer } = options;
   const now = checkedClock(options.now);
@@ -69,16 +84,23 @@ export function createTestIssuer(options: TestIssuerOptions = {}): TestIssuer {
       'targetId',
       'clientId',
       'permissions',
+      'plan',
       'claims',
       'audience',
       'expiresInSeconds',
       'expired',
     ]);
-    const { targetId = 'test-merchant', clientId = 'test-client', permissions = [], claims = {} } = given;
-    assertClaimsFit(claims);
+    const { targetId = 'test-merchant', clientId = 'test-client' } = given;
+    assertClaimsFit(given.claims ?? {});
+    const plan = planOf(plans, targetId, given.plan ?? null);
+    if (given.plan !== undefined && given.plan !== plan?.name) {
+      throw new TypeError(`A test token names the plan ${given.plan}, which is not in the test issuer's plans.`);
+    }
+    const permissions = (given.permissions ?? []).filter((name) => planAllows(plan, name));
+    const claims = { ...given.claims, ...planClaim(plan) };
     const exp = toSeconds(now()) + (given.expired ? -3600 : (given.expiresInSeconds ?? 900));
     const [issuedAt, expiresAt] = [new Date(Math.min(now(), (exp - 1) * SECOND)), new Date(exp * SECOND)];
-    return { clientId, targetId, permissions: [...permissions], claims, tokenId: randomUUID(), issuedAt, expiresAt };
+    return { clientId, targetId, permissions, claims, tokenId: randomUUID(), issuedAt, expiresAt };
   }
 
   return {

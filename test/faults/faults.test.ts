@@ -145,7 +145,7 @@ describeOnBothEngines('a store that fails', (engine) => {
   });
 
   test.each([
-    { v: 4 },
+    { v: 5 },
     { permissions: ['orders:read'] },
     { suspended: undefined },
     { revokedAt: 'yesterday' },

@@ -162,15 +162,15 @@ test.each([
   ['pointer', { pk: 'pointers', sk: '-' }, (store, { pk }) => collect(listedMerchants(store, pk))],
   ['pointer', { pk: EXPIRIES, sk: '000000000' }, (store) => collect(expiriesUntil(store, 0))],
   ['progress of the index', { pk: 'index#progress', sk: '-' }, readProgress],
-  ['credential', undefined, async () => decodeCredential({ v: 4 })],
-  ['credential', undefined, async () => decodeCredential({ v: 1, secrets: { v: 4 } })],
-  ['audit record', undefined, async () => decodeAuditEntry({ v: 4 })],
-  ['audit record', undefined, (store) => isTrueRecord(store, { v: 4 })],
+  ['credential', undefined, async () => decodeCredential({ v: 5 })],
+  ['credential', undefined, async () => decodeCredential({ v: 1, secrets: { v: 5 } })],
+  ['audit record', undefined, async () => decodeAuditEntry({ v: 5 })],
+  ['audit record', undefined, (store) => isTrueRecord(store, { v: 5 })],
   ['audit record', { pk: 'audit#future', sk: 'a' }, (store, { pk }) => isTrueRecord(store, { v: 2, pk, follows: 'a' })],
-  ['pointer', undefined, (store) => dueEntry(store, { v: 4 })],
+  ['pointer', undefined, (store) => dueEntry(store, { v: 5 })],
 ])('a %s of a newer format is refused by name', async (what, key, read) => {
-  await (key && updateItem(world.store, key, { v: 4 }));
-  await expect(read(world.store, key)).rejects.toThrow(`stored ${what} has format 4`);
+  await (key && updateItem(world.store, key, { v: 5 }));
+  await expect(read(world.store, key)).rejects.toThrow(`stored ${what} has format 5`);
 });
 
 test.each([

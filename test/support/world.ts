@@ -74,6 +74,7 @@ export async function startWorld({
   const offer = {
     readCatalogue: async () => namesOf(world.settings.permissions),
     readRetired: async () => retiredIn(world.settings.permissions),
+    readPlans: async () => world.settings,
     get trustedIssuers() {
       return world.settings.trustedIssuers;
     },

@@ -12,6 +12,7 @@ import { credentialJson } from '../../../lib/domain/views/to-json';
 import type { ListedCredential } from '../../../lib/domain/credentials/roster';
 import { createCredential } from '../../../lib/operations/credentials/create';
 import { findOwnCredential, listCredentials } from '../../../lib/operations/credentials/find';
+import { termsOf } from '../../../lib/operations/credentials/grants';
 import { revokeCredential } from '../../../lib/operations/credentials/revoke';
 import { endOverlap, rotateSecret } from '../../../lib/operations/credentials/secrets';
 import { updateCredential } from '../../../lib/operations/credentials/update';
@@ -41,7 +42,7 @@ async function credentialOf(call: Call): Promise<ListedCredential> {
 const clientIdOf = async (call: Call): Promise<string> => (await credentialOf(call)).clientId;
 const pinSecret = async (call: Call): Promise<string> => currentSecretId(await credentialOf(call));
 const show = async ({ store }: Call, credential: ListedCredential): Promise<CredentialResource> =>
-  credentialJson(credential, store.now(), await store.offer.readCatalogue());
+  credentialJson(credential, store.now(), await termsOf(store.offer));
 
 export const credentialEndpoints = [
   endpoint({
@@ -81,13 +82,13 @@ export const credentialEndpoints = [
     output: pageOf(credentialSchema),
     async answer(call) {
       const merchant = await merchantOf(call);
-      const catalogue = await call.store.offer.readCatalogue();
+      const terms = await termsOf(call.store.offer);
       const newestFirst = ({ createdAt, clientId }: Credential): string =>
         `${Number.MAX_SAFE_INTEGER - createdAt} ${clientId}`;
       return readPage(call.input, {
         name: `credentials of ${merchant.targetId}`,
         ...sortedBy<ListedCredential>(newestFirst, await listCredentials(call.store, merchant)),
-        show: (credential) => credentialJson(credential, call.store.now(), catalogue),
+        show: (credential) => credentialJson(credential, call.store.now(), terms),
       });
     },
   }),

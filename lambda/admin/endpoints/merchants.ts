@@ -1,18 +1,23 @@
 import * as z from 'zod';
 import { cleanEmail } from '../../../lib/domain/merchants/names';
+import type { Merchant } from '../../../lib/domain/merchants/merchant';
 import type { MerchantDetails, MerchantSettingName } from '../../../lib/domain/merchants/settings';
+import type { MerchantResource } from '../../../lib/domain/views/shapes';
 import { merchantJson } from '../../../lib/domain/views/to-json';
 import { createMerchant } from '../../../lib/operations/merchants/create';
 import { deleteMerchant } from '../../../lib/operations/merchants/delete';
 import { listMerchants } from '../../../lib/operations/merchants/list';
 import { updateMerchant } from '../../../lib/operations/merchants/update';
-import { endpoint, merchantOf, targetOf } from '../endpoint';
-import { emailField, nameField } from '../fields';
+import { endpoint, merchantOf, targetOf, type Call } from '../endpoint';
+import { emailField, nameField, planField } from '../fields';
 import { invite } from '../invite';
 import { pageOf, pageQuery, readPage } from '../paging';
 import { claimsSchema, merchantSchema } from '../schemas';
 
 export const MERCHANT = '/merchants/:target_id';
+
+const show = async ({ store }: Call, merchant: Merchant): Promise<MerchantResource> =>
+  merchantJson(merchant, await store.offer.readPlans());
 
 export const merchantEndpoints = [
   endpoint({
@@ -31,6 +36,7 @@ export const merchantEndpoints = [
         .describe('1 to 64 letters, digits and . - _ | : @, starting with a letter or digit.'),
       owner: emailField.optional().describe('An email address. It needs members:write too.'),
       claims: claimsSchema.optional(),
+      plan: planField.optional(),
     } satisfies Record<keyof MerchantDetails | 'target_id' | 'owner', z.ZodType>),
     example: { name: 'Honey Jar', owner: 'bea@example.com' },
     output: z.intersection(merchantSchema, z.object({ owner_emailed: z.boolean().optional() })),
@@ -44,7 +50,7 @@ export const merchantEndpoints = [
         requestId: call.once?.pinned,
       });
       const invited = email === undefined ? undefined : await invite(call, merchant, email, 'owner');
-      return { ...merchantJson(merchant), owner_emailed: invited?.emailed };
+      return { ...(await show(call, merchant)), owner_emailed: invited?.emailed };
     },
   }),
 
@@ -56,13 +62,15 @@ export const merchantEndpoints = [
     permission: 'merchants:read',
     input: pageQuery,
     output: pageOf(merchantSchema),
-    answer: ({ store, input }) =>
-      readPage(input, {
+    async answer({ store, input }) {
+      const plans = await store.offer.readPlans();
+      return readPage(input, {
         name: 'merchants',
         read: (after) => listMerchants(store, { after }),
         keyOf: ({ targetId }) => targetId,
-        show: merchantJson,
-      }),
+        show: (merchant) => merchantJson(merchant, plans),
+      });
+    },
   }),
 
   endpoint({
@@ -72,25 +80,25 @@ export const merchantEndpoints = [
     summary: 'Read a merchant',
     permission: 'merchants:read',
     output: merchantSchema,
-    answer: async (call) => merchantJson(await merchantOf(call)),
+    answer: async (call) => show(call, await merchantOf(call)),
   }),
 
   endpoint({
     method: 'PATCH',
     path: MERCHANT,
     name: 'updateMerchant',
-    summary: 'Rename, suspend or resume a merchant, or set its claims',
+    summary: 'Rename, suspend or resume a merchant, or set its claims or its plan',
     permission: 'merchants:write',
     shows: 'merchants:read',
     input: z
-      .strictObject({ name: nameField, suspended: z.boolean(), claims: claimsSchema } satisfies Record<
+      .strictObject({ name: nameField, suspended: z.boolean(), claims: claimsSchema, plan: planField } satisfies Record<
         MerchantSettingName,
         z.ZodType
       >)
       .partial(),
     example: { name: 'Honey Pot' },
     output: merchantSchema,
-    answer: async (call) => merchantJson(await updateMerchant(call.store, call.actor, targetOf(call), call.input)),
+    answer: async (call) => show(call, await updateMerchant(call.store, call.actor, targetOf(call), call.input)),
   }),
 
   endpoint({

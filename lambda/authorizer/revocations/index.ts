@@ -1,5 +1,6 @@
 /** A part of the authorizer that is loaded only if a route checks revocation, because it holds the AWS SDK. */
-import { standingPermissions } from '../../../lib/operations/tokens';
+import type { PlanSettings } from '../../../lib/domain/plans/plan';
+import { standingOf, type Standing } from '../../../lib/operations/tokens';
 import { BoundedMap } from '../../../lib/primitives/bounded-map';
 import { elapsedSince } from '../../../lib/primitives/time';
 import type { VerifiedToken } from '../../../lib/verify/claims';
@@ -8,22 +9,22 @@ import type { Runtime } from '../../shared/runtime';
 
 const MAX_REMEMBERED = 10_000;
 
-/** As `standingPermissions`, but it may answer from a read that began up to `delay` ago. */
-export type StandingCheck = (token: VerifiedToken, delay: number) => Promise<string[] | undefined>;
+/** As `standingOf`, but it may answer from a read that began up to `delay` ago. */
+export type StandingCheck = (token: VerifiedToken, delay: number) => Promise<Standing | undefined>;
 
-export function createStandingCheck(runtime: Runtime): StandingCheck {
+export function createStandingCheck(runtime: Runtime, plans: PlanSettings): StandingCheck {
   const store = openStore(runtime);
-  const reads = new BoundedMap<string, { at: number; permissions: string[] | undefined }>(MAX_REMEMBERED);
+  const reads = new BoundedMap<string, { at: number; standing: Standing | undefined }>(MAX_REMEMBERED);
   return async (token, delay) => {
     const at = store.now();
     const last = reads.get(token.tokenId);
     if (last && elapsedSince(last.at, at) < delay) {
-      return last.permissions;
+      return last.standing;
     }
-    const permissions = await standingPermissions(store, token);
+    const standing = await standingOf(store, plans, token);
     if (delay > 0 || last) {
-      reads.set(token.tokenId, { at, permissions });
+      reads.set(token.tokenId, { at, standing });
     }
-    return permissions;
+    return standing;
   };
 }

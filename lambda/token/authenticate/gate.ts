@@ -13,18 +13,17 @@ import {
   type Credential,
 } from '../../../lib/domain/credentials/credential';
 import type { RefusalReason } from '../../../lib/domain/credentials/diagnostics';
-import { PLATFORM } from '../../../lib/domain/credentials/holders';
 import { BoundedMap } from '../../../lib/primitives/bounded-map';
 import {
   countFailure,
   countRequest,
   readCounter,
-  slidingWindow,
   type Attempt,
   type CounterState,
   type Window,
 } from '../../../lib/store/counter';
 import type { Store } from '../../../lib/store/table';
+import { Windows } from './windows';
 
 type Fault = Extract<RefusalReason, 'wrong_secret' | 'bad_assertion' | 'wrong_address'>;
 type Throttled = { result: 'throttled'; until: number; limit: number; isOwner: boolean };
@@ -48,18 +47,14 @@ function faultOf({ proof, address }: Attempt, credential: Credential, now: numbe
 
 /** One for each function instance. */
 export class Gate {
-  private readonly windows: Record<'client' | 'resourceServer' | 'failures', Window>;
+  private readonly windows: Windows;
   private readonly remembered = new BoundedMap<string, CounterState>(MAX_REMEMBERED);
 
   constructor(
     private readonly store: Store,
-    limits: Pick<Settings, 'requestsPerSecond' | 'resourceServerRequestsPerSecond'>,
+    settings: Settings,
   ) {
-    this.windows = {
-      client: slidingWindow('t', limits.requestsPerSecond),
-      resourceServer: slidingWindow('t', limits.resourceServerRequestsPerSecond),
-      failures: slidingWindow('f', limits.requestsPerSecond),
-    };
+    this.windows = new Windows(settings);
   }
 
   async admit(attempt: Attempt): Promise<Admission> {
@@ -95,10 +90,11 @@ export class Gate {
       return this.countFailure(attempt, 'bad_assertion', writesLeft);
     }
     const sentAt = this.store.now();
+    const window = this.requestWindow(known);
     const { counted, state } = await countRequest(
       this.store,
       { ...attempt, proof },
-      { window: this.requestWindow(known), known },
+      { window, known, restsOnPlan: window !== this.windows.smallest },
       sentAt,
     );
     this.remember(attempt.clientId, state);
@@ -160,9 +156,8 @@ export class Gate {
     return until > now ? { result: 'throttled', until, limit: window.limit, isOwner } : undefined;
   }
 
-  /** A client that is not known yet gets the smaller window. That can refuse too much, but never admit too much. */
   private requestWindow(state: CounterState | undefined): Window {
-    return state?.credential.targetId === PLATFORM ? this.windows.resourceServer : this.windows.client;
+    return state ? this.windows.of(state.credential) : this.windows.smallest;
   }
 
   private remember(clientId: string, state: CounterState | undefined): void {
@@ -175,9 +170,10 @@ export class Gate {
 
   private helpsNextRequest(state: CounterState): boolean {
     const { credential, opensAt, strandedDays } = state;
-    const isFull = Math.max(opensAt(this.requestWindow(state)), opensAt(this.windows.failures)) > this.store.now();
+    const window = this.requestWindow(state);
+    const isFull = Math.max(opensAt(window), opensAt(this.windows.failures)) > this.store.now();
     const needsCopy =
-      credential.targetId === PLATFORM || credential.allowedIps.length > 0 || takesAssertions(credential);
+      window !== this.windows.smallest || credential.allowedIps.length > 0 || takesAssertions(credential);
     return isFull || needsCopy || strandedDays.length > 0;
   }
 }

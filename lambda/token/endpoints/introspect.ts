@@ -1,7 +1,7 @@
 import { decodeJwt } from 'jose';
 import type { Credential } from '../../../lib/domain/credentials/credential';
 import { MANAGEMENT, PLATFORM } from '../../../lib/domain/credentials/holders';
-import { standingPermissions } from '../../../lib/operations/tokens';
+import { standingOf } from '../../../lib/operations/tokens';
 import type { VerifiedToken } from '../../../lib/verify/claims';
 import { assertActive } from '../authenticate/authenticate';
 import type { Reply } from '../errors';
@@ -23,12 +23,18 @@ export async function introspect(service: Service, exchange: Exchange): Promise<
   if (!token || !maySee(caller, token) || token.expiresAt.getTime() <= service.store.now()) {
     return INACTIVE;
   }
-  const permissions = await standingPermissions(service.store, token);
-  if (!permissions) {
+  const standing = await standingOf(service.store, service.settings, token);
+  if (!standing) {
     return INACTIVE;
   }
   return {
     status: 200,
-    body: { active: true, token_type: 'Bearer', ...decodeJwt(text), scope: permissions.join(' ') },
+    body: {
+      active: true,
+      token_type: 'Bearer',
+      ...decodeJwt(text),
+      ...standing.claims,
+      scope: standing.permissions.join(' '),
+    },
   };
 }

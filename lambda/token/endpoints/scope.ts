@@ -1,6 +1,7 @@
 import type { Credential } from '../../../lib/domain/credentials/credential';
 import { PLATFORM } from '../../../lib/domain/credentials/holders';
 import { findPermission } from '../../../lib/domain/credentials/permissions';
+import { planAllows, type NamedPlan } from '../../../lib/domain/plans/plan';
 import type { HttpRequest } from '../../shared/request';
 import { EndpointError } from '../errors';
 import { QUERY_HINT, type Form } from '../request/form';
@@ -43,13 +44,27 @@ function whyNotHeld(name: string, { offered: catalogue, isChosen }: Target): str
 }
 
 /** RFC 6749 §3.3. A permission that has left the catalogue is no longer held. */
-export function grantScope(credential: Credential, target: Target, form: Form, request: HttpRequest): string {
+export function grantScope(
+  credential: Credential,
+  plan: NamedPlan | undefined,
+  target: Target,
+  form: Form,
+  request: HttpRequest,
+): string {
   if (credential.targetId === PLATFORM) {
     throw new EndpointError('denied', 'Resource-server credentials get no token. They only call /introspect.', {
       reason: 'no_permission',
     });
   }
-  const held = credential.permissions.filter((name) => target.offered.has(name));
+  const granted = credential.permissions.filter((name) => target.offered.has(name));
+  const held = granted.filter((name) => planAllows(plan, name));
+  if (plan && held.length === 0 && granted.length > 0) {
+    throw new EndpointError(
+      target.isChosen ? 'invalid_scope' : 'denied',
+      `The plan ${plan.name} includes none of the permissions that these credentials hold for this API. Give them one that it includes, or ask the platform for another plan.`,
+      { reason: 'no_permission' },
+    );
+  }
   if (held.length === 0 && target.isChosen) {
     throw new EndpointError(
       'invalid_scope',
@@ -72,6 +87,10 @@ export function grantScope(credential: Credential, target: Target, form: Form, r
   }
   const names = [...new Set(asked.split(/\s+/))];
   const refused = names.find((name) => !held.includes(name));
+  if (refused !== undefined && plan && target.offered.has(refused) && !planAllows(plan, refused)) {
+    const cure = 'Leave it out of scope, or ask the platform for another plan.';
+    throw new EndpointError('invalid_scope', `The plan ${plan.name} does not include ${refused}. ${cure}`);
+  }
   if (refused !== undefined) {
     throw new EndpointError('invalid_scope', whyNotHeld(refused, target));
   }

@@ -1,5 +1,6 @@
 import { EXPIRY_HEADER, PATHS } from '../../../lib/deployment/routes';
 import { deadlineOf, type Credential, type Proof } from '../../../lib/domain/credentials/credential';
+import { planClaim, planOfCredential } from '../../../lib/domain/plans/plan';
 import { GRANT_TYPE } from '../../../lib/domain/tokens/protocol';
 import { newTokenId } from '../../../lib/domain/tokens/token-id';
 import { toIso, toSeconds } from '../../../lib/primitives/time';
@@ -42,6 +43,7 @@ function signToken(
   const claims = {
     ...credential.merchantClaims,
     ...credential.claims,
+    ...planClaim(planOfCredential(service.settings, credential)),
     iss: service.issuer,
     aud,
     sub: clientId,
@@ -77,7 +79,13 @@ export async function issueToken(service: Service, exchange: Exchange): Promise<
   try {
     assertActive(credential, service.store.now());
     const target = chooseTarget(service, credential, form);
-    const scope = grantScope(credential, target, form, exchange.request);
+    const scope = grantScope(
+      credential,
+      planOfCredential(service.settings, credential),
+      target,
+      form,
+      exchange.request,
+    );
     if (keys.status === 'rejected') {
       throw keys.reason;
     }

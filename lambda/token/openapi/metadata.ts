@@ -1,3 +1,4 @@
+import { PLANS_PARAMETER, plansDigest } from '../../../lib/deployment/plans-digest';
 import { PATHS } from '../../../lib/deployment/routes';
 import { ASSERTION_ALGORITHMS } from '../../../lib/domain/credentials/credential';
 import { ALGORITHMS, GRANT_TYPE } from '../../../lib/domain/tokens/protocol';
@@ -5,9 +6,10 @@ import type { Settings } from '../../../lib/deployment/service-settings';
 import { namesOf, retiredIn } from '../../../lib/domain/credentials/permissions';
 
 /** RFC 8414 §2, with what OpenID Connect Discovery §3 requires beside it. */
-export function metadata({ issuer, settings }: { issuer: string; settings: Settings }): object {
+export function metadata({ issuer, settings }: { issuer: string; settings: Settings }, query = ''): object {
   const methods = ['client_secret_post', 'client_secret_basic', 'private_key_jwt'];
   const retired = retiredIn(settings.permissions);
+  const showsPlans = new URLSearchParams(query).get(PLANS_PARAMETER) === plansDigest(settings);
   return {
     issuer,
     authorization_endpoint: issuer + PATHS.authorize,
@@ -24,6 +26,7 @@ export function metadata({ issuer, settings }: { issuer: string; settings: Setti
     scopes_supported: namesOf(settings.permissions),
     // Ours. The command line learns from it what no credential may get anew.
     retired_scopes: retired.length > 0 ? retired : undefined,
+    ...(showsPlans && { plans: settings.plans, default_plan: settings.defaultPlan }),
     // RFC 9728 §4.
     protected_resources: settings.apis.length > 0 ? settings.apis.map((api) => api.audience) : undefined,
     token_endpoint_auth_methods_supported: methods,

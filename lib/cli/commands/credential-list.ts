@@ -1,42 +1,55 @@
 import type { Command } from 'commander';
 import type { Credential } from '../../domain/credentials/credential';
 import { expiresWithin, isUnusedFor } from '../../domain/credentials/diagnostics';
+import { planOfCredential, type PlanSettings } from '../../domain/plans/plan';
+import { breachesOf } from '../../domain/plans/policy';
 import { credentialJson } from '../../domain/views/to-json';
 import { listAllCredentials, listCredentials } from '../../operations/credentials/find';
+import { termsIfKnown } from '../../operations/credentials/grants';
+import { Refusal } from '../../primitives/errors';
 import { filter } from '../../primitives/streams';
 import { parseDuration } from '../../primitives/time';
 import { operatorAction, type Invocation } from '../action';
 import { printList } from '../list-output';
 import { print } from '../output';
 import { withProgress } from '../progress';
-import { catalogueIfKnown, credentialLines, credentialTable } from './credential-view';
+import { credentialLines, credentialTable } from './credential-view';
 import { findHolder, namesHolder, withHolderOptions, type HolderOptions } from './holder';
 
 interface ListOptions extends HolderOptions {
   expiring?: string;
   unused?: string;
+  outsidePlan?: boolean;
 }
 
-function readFilter({ expiring, unused }: ListOptions, now: number): (credential: Credential) => boolean {
+function readFilter(
+  { expiring, unused, outsidePlan }: ListOptions,
+  plans: PlanSettings,
+  now: number,
+): (credential: Credential) => boolean {
   const within = expiring === undefined ? undefined : parseDuration(expiring, '--expiring');
   const idle = unused === undefined ? undefined : parseDuration(unused, '--unused');
+  if (outsidePlan && !plans.plans) {
+    throw new Refusal('invalid', 'This deployment has no plans, so --outside-plan has nothing to go by.');
+  }
   return (credential) =>
+    (!outsidePlan || breachesOf(planOfCredential(plans, credential), credential, now).length > 0) &&
     (within === undefined || expiresWithin(within, credential, now)) &&
     (idle === undefined || isUnusedFor(idle, credential, now));
 }
 
 async function list({ store, options }: Invocation<ListOptions>): Promise<void> {
   const now = store.now();
-  const isWanted = readFilter(options, now);
-  const catalogue = await catalogueIfKnown(store);
+  const isWanted = readFilter(options, options.outsidePlan ? await store.offer.readPlans() : {}, now);
+  const terms = await termsIfKnown(store.offer);
   if (!namesHolder(options)) {
     return withProgress('Merchants read', ({ advance }) =>
-      printList(filter(listAllCredentials(store, advance), isWanted), credentialTable(now, catalogue), options),
+      printList(filter(listAllCredentials(store, advance), isWanted), credentialTable(now, terms), options),
     );
   }
   const merchant = await findHolder(store, options);
   const listed = merchant ? await listCredentials(store, merchant) : [];
-  const resources = listed.filter(isWanted).map((credential) => credentialJson(credential, now, catalogue));
+  const resources = listed.filter(isWanted).map((credential) => credentialJson(credential, now, terms));
   const lines = resources.flatMap((resource) => ['', ...credentialLines(resource)]).slice(1);
   print(options, resources, resources.length > 0 ? lines : ['There are no credentials.']);
 }
@@ -46,5 +59,6 @@ export function addListCommand(credentials: Command): void {
     .description("list one holder's credentials in full, or every merchant's in brief")
     .option('--expiring <duration>', 'only live ones that expire within this, such as 30d')
     .option('--unused <duration>', 'only live ones that have not been used for this long, such as 90d')
+    .option('--outside-plan', "only live ones that break a rule of their merchant's plan")
     .action(operatorAction(list));
 }

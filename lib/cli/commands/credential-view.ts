@@ -3,7 +3,8 @@ import { statusOf } from '../../domain/credentials/credential';
 import type { CredentialResource } from '../../domain/views/shapes';
 import { credentialJson } from '../../domain/views/to-json';
 import type { ListedCredential } from '../../domain/credentials/roster';
-import type { Platform } from '../../operations/credentials/grants';
+import type { Terms } from '../../domain/credentials/terms';
+import { termsIfKnown } from '../../operations/credentials/grants';
 import { isoOrNull } from '../../primitives/time';
 import type { Invocation } from '../action';
 import type { ListFormat } from '../list-output';
@@ -46,22 +47,19 @@ export function credentialLines(credential: CredentialResource): string[] {
   return [`${credential.client_id}  ${credential.name}`, ...details.filter(Boolean).map((line) => `  ${line}`)];
 }
 
-/** It comes from the API, whose outage must not keep anyone from seeing or revoking a credential. */
-export const catalogueIfKnown = ({ offer }: Platform): Promise<string[] | undefined> =>
-  offer.readCatalogue().catch(() => undefined);
-
 /** `summary` stands in for the credential's own lines. */
 export async function printCredential(
   { store, options }: Invocation<object>,
   credential: ListedCredential,
   summary?: string,
 ): Promise<void> {
-  const resource = credentialJson(credential, store.now(), await catalogueIfKnown(store));
+  const terms = summary && !options.json ? undefined : await termsIfKnown(store.offer);
+  const resource = credentialJson(credential, store.now(), terms);
   print(options, resource, summary ? [summary] : credentialLines(resource));
 }
 
-export const credentialTable = (now: number, catalogue?: string[]): ListFormat<ListedCredential> => ({
-  json: (credential) => credentialJson(credential, now, catalogue),
+export const credentialTable = (now: number, terms?: Terms): ListFormat<ListedCredential> => ({
+  json: (credential) => credentialJson(credential, now, terms),
   headings: ['TARGET ID', 'CLIENT ID', 'STATUS', 'EXPIRES', 'LAST USED', 'NAME'],
   row: (each) => [
     each.targetId,

@@ -1,16 +1,17 @@
 import type { Command } from 'commander';
 import type { Merchant } from '../../domain/merchants/merchant';
 import { cleanEmail, cleanTargetId } from '../../domain/merchants/names';
+import type { PlanSettings } from '../../domain/plans/plan';
 import type { MerchantResource } from '../../domain/views/shapes';
 import { merchantJson } from '../../domain/views/to-json';
+import type { Platform } from '../../operations/credentials/grants';
 import { createMerchant } from '../../operations/merchants/create';
 import { deleteMerchant } from '../../operations/merchants/delete';
 import { listMerchants } from '../../operations/merchants/list';
 import { setSuspended, updateMerchant } from '../../operations/merchants/update';
 import { toIso } from '../../primitives/time';
 import { getMerchant } from '../../store/merchant-item';
-import { operatorAction } from '../action';
-import type { GlobalFlags } from '../global-flags';
+import { operatorAction, type Invocation } from '../action';
 import { printList, type ListFormat } from '../list-output';
 import { brief, print } from '../output';
 import { withProgress } from '../progress';
@@ -29,23 +30,35 @@ function statusOf({ suspended, deletedAt, statusVersion, appliedStatusVersion }:
   return suspended ? 'suspended' : 'active';
 }
 
-const view = (merchant: Merchant): MerchantResource & { status: string } => ({
-  ...merchantJson(merchant),
-  status: statusOf(merchant),
-});
+/** The plans come from the API, whose outage must not keep anyone from seeing or suspending a merchant. */
+const plansIfKnown = ({ offer }: Platform): Promise<PlanSettings | undefined> =>
+  offer.readPlans().catch(() => undefined);
 
-const printMerchant = (flags: GlobalFlags, merchant: Merchant): void =>
-  print(flags, view(merchant), [
-    `${merchant.name} (${merchant.targetId}) is ${statusOf(merchant)}.`,
-    ...merchantLines(merchant),
-  ]);
+function view(merchant: Merchant, plans: PlanSettings | undefined): MerchantResource & { status: string } {
+  const unchecked = !plans && merchant.plan !== null && { plan: merchant.plan };
+  return { ...merchantJson(merchant, plans ?? {}), ...unchecked, status: statusOf(merchant) };
+}
 
-const LIST_FORMAT: ListFormat<Merchant> = {
-  json: view,
-  headings: ['TARGET ID', 'STATUS', 'CREATED', 'NAME'],
-  row: (merchant) => [merchant.targetId, statusOf(merchant), brief(toIso(merchant.createdAt)), merchant.name],
-  whenEmpty: 'There are no merchants.',
-};
+async function printMerchant({ store, options }: Invocation<object>, merchant: Merchant): Promise<void> {
+  const shown = view(merchant, await plansIfKnown(store));
+  print(options, shown, [`${merchant.name} (${merchant.targetId}) is ${shown.status}.`, ...merchantLines(shown)]);
+}
+
+function listFormat(plans: PlanSettings | undefined): ListFormat<Merchant> {
+  const ifPlans = (cell: string | undefined): (string | undefined)[] => (plans?.plans ? [cell] : []);
+  return {
+    json: (merchant) => view(merchant, plans),
+    headings: ['TARGET ID', 'STATUS', ...(plans?.plans ? ['PLAN'] : []), 'CREATED', 'NAME'],
+    row: (merchant) => [
+      merchant.targetId,
+      statusOf(merchant),
+      ...ifPlans(view(merchant, plans).plan),
+      brief(toIso(merchant.createdAt)),
+      merchant.name,
+    ],
+    whenEmpty: 'There are no merchants.',
+  };
+}
 
 export function addMerchantCommands(program: Command): void {
   const merchants = program.command('merchants').description("manage the platform's customers");
@@ -71,7 +84,7 @@ export function addMerchantCommands(program: Command): void {
             invited = [await invite(invocation, merchant.targetId, owner, 'owner')];
           }
         } finally {
-          print(options, { ...view(merchant), owner }, [
+          print(options, { ...view(merchant, await plansIfKnown(store)), owner }, [
             `Created ${merchant.name} with the target ID ${merchant.targetId}`,
             ...invited,
           ]);
@@ -83,8 +96,8 @@ export function addMerchantCommands(program: Command): void {
     .command('list')
     .description('list every merchant, by target ID')
     .action(
-      operatorAction(({ store, options }) =>
-        printList(listMerchants(store, { withDeleted: true }), LIST_FORMAT, options),
+      operatorAction(async ({ store, options }) =>
+        printList(listMerchants(store, { withDeleted: true }), listFormat(await plansIfKnown(store)), options),
       ),
     );
 
@@ -92,19 +105,20 @@ export function addMerchantCommands(program: Command): void {
     .command('get <id>')
     .description('show a merchant')
     .action(
-      operatorAction(async ({ store, argument, options }) =>
-        printMerchant(options, await getMerchant(store, cleanTargetId(argument))),
+      operatorAction(async (invocation) =>
+        printMerchant(invocation, await getMerchant(invocation.store, cleanTargetId(invocation.argument))),
       ),
     );
 
   withMerchantFlags(merchants.command('update <id>'))
-    .description("change a merchant's name, or the claims of all its tokens; safe to repeat")
+    .description("change a merchant's name, its plan, or the claims of all its tokens; safe to repeat")
     .option('--name <name>', 'a new name')
     .action(
-      operatorAction<MerchantFlags & { name?: string }>(async ({ store, actor, argument, options }) => {
+      operatorAction<MerchantFlags & { name?: string }>(async (invocation) => {
+        const { store, actor, argument, options } = invocation;
         const request = { name: options.name, ...readMerchantFlags(options) };
         assertSomeChange(request);
-        printMerchant(options, await updateMerchant(store, actor, argument, request));
+        await printMerchant(invocation, await updateMerchant(store, actor, argument, request));
       }),
     );
 
@@ -128,8 +142,12 @@ export function addMerchantCommands(program: Command): void {
       .command(`${name} <id>`)
       .description(`${description}; safe to repeat`)
       .action(
-        operatorAction(async ({ store, actor, argument, options }) => {
-          printMerchant(options, await setSuspended(store, actor, argument, { suspended: name === 'suspend' }));
+        operatorAction(async (invocation) => {
+          const { store, actor, argument } = invocation;
+          await printMerchant(
+            invocation,
+            await setSuspended(store, actor, argument, { suspended: name === 'suspend' }),
+          );
         }),
       );
   }

@@ -57,11 +57,29 @@ async function grant({
   options,
 }: Invocation<{ holding: string[]; dryRun?: boolean }>): Promise<void> {
   const request = { permission: onlyName([argument]), holding: onlyName(options.holding), dryRun: options.dryRun };
-  const granted = await withProgress('Merchants read', ({ advance }) => grantToHolders(store, actor, request, advance));
+  const { granted, keptByPlan } = await withProgress('Merchants read', ({ advance }) =>
+    grantToHolders(store, actor, request, advance),
+  );
+  const json = {
+    granted: granted.map(({ targetId, clientId }) => ({ target_id: targetId, client_id: clientId })),
+    kept_by_plan: keptByPlan.map(({ targetId, clientId, plan }) => ({
+      target_id: targetId,
+      client_id: clientId,
+      plan,
+    })),
+  };
   const rows = granted.map(({ targetId, clientId }) => [targetId, clientId]);
-  print(options, { granted: rows.map(([target_id, client_id]) => ({ target_id, client_id })) }, [
-    ...table(['TARGET ID', 'CLIENT ID'], rows, `No live credential holds ${request.holding} without ${argument}.`),
+  const kept = keptByPlan.map(({ targetId, clientId, plan }) => [targetId, clientId, plan]);
+  const noneDue = `No live credential holds ${request.holding} without ${argument}.`;
+  print(options, json, [
+    ...table(['TARGET ID', 'CLIENT ID'], rows, kept.length > 0 ? 'No credential can get it.' : noneDue),
     `${options.dryRun ? 'This was a dry run. Credentials that would get it' : 'Credentials that got it'}: ${rows.length}.`,
+    ...(kept.length > 0
+      ? [
+          `Credentials whose plan does not include ${argument}: ${kept.length}. Add it to the plan, and run this again.`,
+          ...table(['TARGET ID', 'CLIENT ID', 'PLAN'], kept, ''),
+        ]
+      : []),
   ]);
 }
 

@@ -2,6 +2,7 @@ import { toCredentialsFile, type CredentialsFile } from '../../domain/credential
 import { createCredential } from '../../operations/credentials/create';
 import { MINUTE } from '../../primitives/time';
 import type { Connection } from '../connection';
+import { trialStore } from '../trial-store';
 import { askForToken, expectAnswer } from './calls';
 
 /** It is kept for documentation (RFC 5737), so no request can come from it. */
@@ -18,7 +19,7 @@ export async function checkAddress(
     allowedIps: [ALLOWED],
     expiresIn: 10 * MINUTE,
   };
-  const file = toCredentialsFile(await createCredential(store, actor, request), outputs.TokenUrl);
+  const file = toCredentialsFile(await createCredential(trialStore(store), actor, request), outputs.TokenUrl);
   const plain = await askForToken(file);
   expectAnswer(plain, 401, { type: 'AccessDeniedError' });
   const claimed = await askForToken(file, {}, { 'x-forwarded-for': ALLOWED, forwarded: `for=${ALLOWED}` });

@@ -4,12 +4,14 @@ import { catalogueOf } from '../../operations/credentials/grants';
 import { toCredentialsFile, type CredentialsFile } from '../../domain/credentials/credentials-file';
 import { randomText } from '../../domain/credentials/identifiers';
 import { describeError } from '../../domain/credentials/redaction';
+import { planAllows, planOf, type NamedPlan } from '../../domain/plans/plan';
 import { createCredential } from '../../operations/credentials/create';
 import { revokeCredential } from '../../operations/credentials/revoke';
 import { createMerchant } from '../../operations/merchants/create';
 import { deleteAndFreeTargetId } from '../../operations/merchants/delete';
 import { MINUTE } from '../../primitives/time';
 import type { Connection } from '../connection';
+import { trialStore } from '../trial-store';
 import { checkAddress } from './addresses';
 import { ADVICE, type Check } from './advice';
 import { checkManagement } from './management';
@@ -38,15 +40,18 @@ export async function smoke(connection: Connection, report: (result: CheckResult
     return;
   }
   let file: CredentialsFile | undefined;
+  let plan: NamedPlan | undefined;
   await check('make a temporary credential', 'table', async () => {
+    plan = planOf(await store.offer.readPlans(), targetId, null);
+    const offered = allGrantable(await catalogueOf(store.offer), []).filter((name) => planAllows(plan, name));
     // It expires, in case this process dies before it cleans up.
     const request = {
       targetId,
       name: 'Smoke test',
-      permissions: allGrantable(await catalogueOf(store.offer), []).slice(0, 1),
+      permissions: offered.slice(0, 1),
       expiresIn: 10 * MINUTE,
     };
-    file = toCredentialsFile(await createCredential(store, actor, request), outputs.TokenUrl);
+    file = toCredentialsFile(await createCredential(trialStore(store), actor, request), outputs.TokenUrl);
   });
   const clientId = file?.client_id ?? '';
   if (file) {
@@ -56,7 +61,7 @@ export async function smoke(connection: Connection, report: (result: CheckResult
       await checkManagement(check, connection, made);
       await check('X-Forwarded-For does not get past allowed_ips', 'address', () => checkAddress(connection, made));
     }
-    await checkCredential(check, file, outputs, () => revokeCredential(store, actor, clientId));
+    await checkCredential(check, file, outputs, plan, () => revokeCredential(store, actor, clientId));
   }
   await check('clean up', 'table', () => deleteAndFreeTargetId(store, actor, targetId));
 }

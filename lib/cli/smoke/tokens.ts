@@ -3,6 +3,7 @@ import type { Outputs } from '../../deployment/outputs';
 import { PATHS } from '../../deployment/routes';
 import type { CredentialsFile } from '../../domain/credentials/credentials-file';
 import { CLIENT_ID, CLIENT_SECRET, newIdentifier } from '../../domain/credentials/identifiers';
+import type { NamedPlan } from '../../domain/plans/plan';
 import type { TokenType } from '../../domain/tokens/protocol';
 import { SECOND } from '../../primitives/time';
 import { createVerifier } from '../../verify/verifier';
@@ -65,13 +66,16 @@ export async function checkCredential(
   check: Check,
   file: CredentialsFile,
   outputs: Outputs,
+  plan: NamedPlan | undefined,
   revoke: () => Promise<unknown>,
 ): Promise<void> {
-  const limit = Number(outputs.RequestsPerSecond);
+  const limit = plan?.requestsPerSecond ?? Number(outputs.RequestsPerSecond);
   const freshAllowance = (): Promise<void> => sleep(1.1 * SECOND);
   const whoami = (token: string): Promise<Answer> =>
     call(outputs.Issuer + PATHS.whoami, { headers: { authorization: `Bearer ${token}` } });
   let token = '';
+  // The checks before these have had tokens too, and a plan may allow only one a second.
+  await freshAllowance();
   const gotToken = await check('get a token', 'token', async () => {
     const answer = await askForToken(file);
     expectAnswer(answer, 200, { token_type: 'Bearer' });
@@ -88,6 +92,14 @@ export async function checkCredential(
   await check('verify it against the published keys', 'keys', () =>
     createVerifier(verifier).verify(token, { targetId: file.target_id }),
   );
+  if (plan) {
+    await check(`it names the default plan, ${plan.name}`, 'token', async () => {
+      const { claims } = await createVerifier(verifier).verify(token);
+      if (claims.plan !== plan.name) {
+        throw new Error(`Its plan claim is ${JSON.stringify(claims.plan)}.`);
+      }
+    });
+  }
   await check('call /whoami with it', 'authorizer', async () =>
     expectAnswer(await whoami(token), 200, { client_id: file.client_id }),
   );

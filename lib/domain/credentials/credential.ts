@@ -64,6 +64,8 @@ export interface Credential extends Settings {
   suspended: boolean;
   /** A copy of the merchant's claims, for the same reason. */
   merchantClaims: Claims;
+  /** A copy of the name of the merchant's own plan. */
+  merchantPlan: string | null;
   /** The merchant's `statusVersion` when those copies were made. */
   statusVersion: number;
   tokenCount: number;

@@ -78,6 +78,7 @@ export const blankCredential = (clientId: string, targetId: string, createdAt: n
   publicKeys: [],
   suspended: true,
   merchantClaims: {},
+  merchantPlan: null,
   statusVersion: -1,
   tokenCount: 0,
 });

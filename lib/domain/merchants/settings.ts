@@ -9,6 +9,8 @@ export interface MerchantSettings {
   name: string;
   suspended: boolean;
   claims: Claims;
+  /** The name that the operator set. Null is the default plan. */
+  plan: string | null;
 }
 
 export type MerchantSettingName = keyof MerchantSettings;
@@ -47,6 +49,8 @@ export const MERCHANT_SETTINGS: { [Name in MerchantSettingName]: MerchantSetting
     stricter: commonClaims,
     strictest: {},
   },
+  // Only the deployment knows which names there are, and they have no order of strictness.
+  plan: { initial: null, check: (asked) => asked, copiedAs: 'merchantPlan', stricter: (ours) => ours },
 };
 
 export const MERCHANT_SETTING_NAMES = Object.keys(MERCHANT_SETTINGS) as MerchantSettingName[];

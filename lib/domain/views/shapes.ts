@@ -5,6 +5,10 @@ export interface MerchantResource {
   name: string;
   suspended: boolean;
   claims: Record<string, unknown>;
+  /** The plan that the merchant is on. Absent if the deployment has no plans. */
+  plan?: string;
+  /** The name that the operator set, which may have left the props. Null if the merchant follows the default. */
+  assigned_plan?: string | null;
   created_at: string;
 }
 
@@ -35,6 +39,8 @@ export interface CredentialResource extends CredentialSettings {
   public_keys: { thumbprint: string; jwk: Record<string, string>; created_at: string; last_used_at: string | null }[];
   /** Such as a federation subject that others could match. */
   warnings: string[];
+  /** The keys of its merchant's plan that it breaks. Absent if it is on no plan. */
+  outside_plan?: ('permissions' | 'maxExpiryDays' | 'require')[];
   /** The last 14 UTC days, ending with today. */
   tokens_by_day: { date: string; tokens: number }[];
   latest_refusal: { at: string; reason: string; address: string | null } | null;

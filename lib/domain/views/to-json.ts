@@ -3,25 +3,32 @@ import { isoOrNull, toIso } from '../../primitives/time';
 import type { AuditEntry, TrailEntry } from '../audit/entry';
 import { deadlineOf, statusOf } from '../credentials/credential';
 import { describeSettings } from '../credentials/settings';
+import type { Terms } from '../credentials/terms';
 import { dailyTokens, warningsOf } from '../credentials/diagnostics';
 import type { Member } from '../merchants/members';
 import type { Merchant } from '../merchants/merchant';
 import { settingsOf, type MerchantSettingName } from '../merchants/settings';
+import { planOfCredential, planOfMerchant, type PlanSettings } from '../plans/plan';
+import { breachesOf } from '../plans/policy';
 import type { AuditResource, CredentialResource, MemberResource, MerchantResource, TrailResource } from './shapes';
 import type { ListedCredential } from '../credentials/roster';
 
-export const merchantJson = (merchant: Merchant): MerchantResource => ({
-  target_id: merchant.targetId,
-  ...(settingsOf(merchant) satisfies Pick<MerchantResource, MerchantSettingName>),
-  created_at: toIso(merchant.createdAt),
-});
+export function merchantJson(merchant: Merchant, plans: PlanSettings): MerchantResource {
+  const { plan: assigned, ...settings } = settingsOf(merchant);
+  const plan = planOfMerchant(plans, merchant)?.name;
+  return {
+    target_id: merchant.targetId,
+    ...(settings satisfies Pick<MerchantResource, Exclude<MerchantSettingName, 'plan'>>),
+    ...((plan !== undefined || assigned !== null) && { plan, assigned_plan: assigned }),
+    created_at: toIso(merchant.createdAt),
+  };
+}
 
-export function credentialJson(
-  credential: ListedCredential,
-  now: number,
-  catalogue?: readonly string[],
-): CredentialResource {
+/** Without the terms, it says nothing of the catalogue or the plan. */
+export function credentialJson(credential: ListedCredential, now: number, terms?: Terms): CredentialResource {
   const refusal = credential.latestRefusal;
+  const plan = terms && planOfCredential(terms.plans, credential);
+  const breaches = breachesOf(plan, credential, now);
   return {
     client_id: credential.clientId,
     name: credential.name,
@@ -41,7 +48,8 @@ export function credentialJson(
       created_at: toIso(createdAt),
       last_used_at: isoOrNull(lastUsedAt),
     })),
-    warnings: warningsOf(credential, catalogue),
+    warnings: [...warningsOf(credential, terms?.catalogue), ...breaches.map(({ message }) => message)],
+    ...(plan && { outside_plan: [...new Set(breaches.map(({ key }) => key))] }),
     tokens_by_day: dailyTokens(credential, now).map(({ start, tokens }) => ({
       date: toIso(start).slice(0, 10),
       tokens,

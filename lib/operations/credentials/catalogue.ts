@@ -3,10 +3,11 @@ import type { Actor } from '../../domain/audit/actors';
 import { isLive, type Credential } from '../../domain/credentials/credential';
 import { chooseGrantable, choosePermissions, findPermission } from '../../domain/credentials/permissions';
 import type { ListedCredential } from '../../domain/credentials/roster';
+import { planAllows, planOfCredential, planOfMerchant } from '../../domain/plans/plan';
 import { filter, mapInBatches } from '../../primitives/streams';
 import { retryIfOvertaken } from '../../store/changes';
 import type { Store } from '../../store/table';
-import { getCredentialToChange } from './change';
+import { getToChange } from './change';
 import { listAllCredentials } from './find';
 import { catalogueOf, type Platform } from './grants';
 import { saveSettings } from './update';
@@ -44,37 +45,56 @@ export interface Grant {
   dryRun?: boolean;
 }
 
-/** Adds a permission to each merchant's live credential that holds another. Returns those credentials. Safe to repeat. */
+type Holder = Pick<Credential, 'targetId' | 'clientId'>;
+
+export interface GrantResult {
+  granted: Holder[];
+  /** Those that hold the old permission, on a plan that lacks the new one. */
+  keptByPlan: (Holder & { plan: string })[];
+}
+
+/** Adds a permission to each merchant's live credential that holds another. Safe to repeat. */
 export async function grantToHolders(
   store: Platform,
   actor: Actor,
   { permission, holding, dryRun }: Grant,
   onRead?: OnRead,
-): Promise<Pick<Credential, 'targetId' | 'clientId'>[]> {
+): Promise<GrantResult> {
   const catalogue = await catalogueOf(store.offer);
+  const plans = await store.offer.readPlans();
   const [granted = ''] = chooseGrantable([permission], catalogue, []);
-  const isDue = (credential: Credential): boolean =>
-    isLive(credential, store.now()) &&
-    findPermission(holding, credential.permissions) !== undefined &&
-    !credential.permissions.includes(granted);
+  const result: GrantResult = { granted: [], keptByPlan: [] };
+  const heldNames = new Set<string>();
 
-  // The credential is read again, since its merchant may have just taken the old permission away.
-  async function grantIfStillDue(clientId: string): Promise<boolean> {
-    const credential = await getCredentialToChange(store, actor, clientId);
-    if (!isDue(credential)) {
-      return false;
+  function isDue(credential: Credential): boolean {
+    const held = isLive(credential, store.now()) ? credential.permissions : [];
+    held.forEach((name) => heldNames.add(name));
+    return findPermission(holding, held) !== undefined && !held.includes(granted);
+  }
+
+  async function grantTo(listed: ListedCredential): Promise<Partial<GrantResult>> {
+    const holder = { targetId: listed.targetId, clientId: listed.clientId };
+    // The credential is read again, since its merchant may have just taken the old permission away.
+    const found = dryRun ? undefined : await getToChange(store, actor, listed.clientId);
+    const plan = found ? planOfMerchant(plans, found.merchant) : planOfCredential(plans, listed);
+    if (found && !isDue(found.credential)) {
+      return {};
     }
-    await saveSettings(store, actor, credential, withGrant(credential, granted, holding));
-    return true;
+    if (plan && !planAllows(plan, granted)) {
+      return { keptByPlan: [{ ...holder, plan: plan.name }] };
+    }
+    if (found) {
+      await saveSettings(store, actor, found.credential, withGrant(found.credential, granted, holding));
+    }
+    return { granted: [holder] };
   }
+
   const due = filter(listAllCredentials(store, onRead), isDue);
-  const results = await mapInBatches(due, AT_ONCE, async ({ targetId, clientId }) =>
-    dryRun || (await retryIfOvertaken(() => grantIfStillDue(clientId))) ? [{ targetId, clientId }] : [],
-  );
-  const changed = results.flat();
-  // A slip in the old name must not look like a grant that is finished.
-  if (changed.length === 0 && !findPermission(holding, catalogue.names)) {
-    choosePermissions([holding], [...catalogue.names, ...(await countHolders(store)).keys()]);
+  for (const each of await mapInBatches(due, AT_ONCE, (listed) => retryIfOvertaken(() => grantTo(listed)))) {
+    result.granted.push(...(each.granted ?? []));
+    result.keptByPlan.push(...(each.keptByPlan ?? []));
   }
-  return changed;
+  // A slip in the old name must not look like a grant that is finished.
+  choosePermissions([holding], [...new Set([...catalogue.names, ...heldNames])]);
+  return result;
 }

@@ -8,12 +8,15 @@ import { changeCredential, type Extras } from '../../store/credential-changes';
 import type { Store } from '../../store/table';
 import { getWithMerchant } from './find';
 
-/** Reads a credential for a change, and checks that the actor may make one. */
-export async function getCredentialToChange(store: Store, actor: Actor, clientId: string): Promise<ListedCredential> {
-  const { credential, merchant } = await getWithMerchant(store, clientId);
-  assertAllowed(actor, merchant, canManageCredentials);
-  return credential;
+/** Reads a credential and its merchant for a change, and checks that the actor may make one. */
+export async function getToChange(store: Store, actor: Actor, clientId: string): ReturnType<typeof getWithMerchant> {
+  const found = await getWithMerchant(store, clientId);
+  assertAllowed(actor, found.merchant, canManageCredentials);
+  return found;
 }
+
+export const getCredentialToChange = async (store: Store, actor: Actor, clientId: string): Promise<ListedCredential> =>
+  (await getToChange(store, actor, clientId)).credential;
 
 export function assertLive(credential: Credential, now: number): void {
   // The token function's clock may be ahead of ours, and what it has refused as expired stays so.

@@ -1,6 +1,6 @@
 import { assertAllowed, nameOf, type Actor } from '../../domain/audit/actors';
 import { assertClaimsFit } from '../../domain/tokens/claims';
-import { expiryAfter, newSecret, takesAssertions } from '../../domain/credentials/credential';
+import { expiryAfter, isLive, newSecret, takesAssertions } from '../../domain/credentials/credential';
 import { auditedSettings, blankCredential, withSettings } from '../../domain/credentials/settings';
 import type { IssuedCredential } from '../../domain/credentials/credentials-file';
 import { OWN_HOLDERS } from '../../domain/credentials/holders';
@@ -8,6 +8,8 @@ import { CLIENT_ID, newIdentifier } from '../../domain/credentials/identifiers';
 import { canManageCredentials } from '../../domain/merchants/members';
 import { blankMerchant, type Merchant } from '../../domain/merchants/merchant';
 import { cleanName } from '../../domain/merchants/names';
+import { planOfMerchant } from '../../domain/plans/plan';
+import { assertRoomOnPlan, assertWithinPlan } from '../../domain/plans/policy';
 import { AlreadyIssued, rosterWith } from '../../domain/credentials/roster';
 import { retryIfOvertaken } from '../../store/changes';
 import { deleteUnfinished, encodeCredential, putCredential } from '../../store/credential-item';
@@ -45,9 +47,11 @@ export async function createCredential(
 ): Promise<IssuedCredential> {
   const { targetId, formId } = request;
   const name = cleanName(request.name);
+  const plans = OWN_HOLDERS.has(targetId) ? {} : await store.offer.readPlans();
+  const planAtStart = plans.plans && planOfMerchant(plans, await getHolder(store, targetId));
   const settings = await checkAgainstOffer(
     store,
-    { targetId, permissions: [] },
+    { targetId, permissions: [], plan: planAtStart },
     { ...request, permissions: request.permissions ?? [] },
   );
   const createdAt = store.now();
@@ -74,6 +78,10 @@ export async function createCredential(
       throw new AlreadyIssued(earlier.clientId, 'This form has already made its credentials.');
     }
     assertClaimsFit(merchant.claims, credential.claims);
+    // The plan is on the item that this change writes, so a change of plan or another creation makes it start again.
+    const plan = planOfMerchant(plans, merchant);
+    assertRoomOnPlan(plan, listed.filter((each) => isLive(each, store.now())).length);
+    assertWithinPlan(plan, { after: credential }, createdAt);
     const roster = rosterWith({ clientId, name, createdBy: nameOf(actor), formId }, merchant, listed, store.now());
     const record = { actor, action: 'credential.created', subject: clientId, detail: name } as const;
     // The item goes first, so that whoever reads the roster finds it. It gets no token until the last step.

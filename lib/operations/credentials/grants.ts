@@ -10,6 +10,8 @@ import {
   type Permission,
 } from '../../domain/credentials/permissions';
 import type { CheckedSettings } from '../../domain/credentials/setting-checks';
+import type { Terms } from '../../domain/credentials/terms';
+import { planAllows, type NamedPlan, type PlanSettings } from '../../domain/plans/plan';
 import { cleanFederation, type TypedFederation } from '../../domain/proofs/workload-rule';
 import { Refusal } from '../../primitives/errors';
 import type { Store } from '../../store/table';
@@ -18,6 +20,7 @@ export interface Offer {
   /** A function, because the command line has to fetch it. */
   readCatalogue: () => Promise<string[]>;
   readRetired: () => Promise<string[]>;
+  readPlans: () => Promise<PlanSettings>;
   trustedIssuers: readonly string[];
   secretPrefix?: string;
 }
@@ -27,20 +30,23 @@ export interface Platform extends Store {
   offer: Offer;
 }
 
-export const offerOf = (settings: {
-  permissions: readonly Permission[];
-  trustedIssuers: readonly string[];
-  secretPrefix: string;
-}): Offer => ({
+export const offerOf = (
+  settings: PlanSettings & {
+    permissions: readonly Permission[];
+    trustedIssuers: readonly string[];
+    secretPrefix: string;
+  },
+): Offer => ({
   readCatalogue: () => Promise.resolve(namesOf(settings.permissions)),
   readRetired: () => Promise.resolve(retiredIn(settings.permissions)),
+  readPlans: () => Promise.resolve(settings),
   trustedIssuers: settings.trustedIssuers,
   secretPrefix: settings.secretPrefix,
 });
 
 /** As a front has read it. Only what is named changes. */
 export interface SettingsRequest extends Omit<CheckedSettings, 'permissions' | 'federation'> {
-  /** `all` stands for every permission now on offer. */
+  /** `all` stands for every permission now on offer, and in the plan. */
   permissions?: readonly string[] | 'all';
   /** Null removes it. */
   federation?: TypedFederation | null;
@@ -51,11 +57,20 @@ export const catalogueOf = async ({ readCatalogue, readRetired }: Offer): Promis
   retired: await readRetired(),
 });
 
-type Holding = Pick<Credential, 'targetId' | 'permissions'>;
+/** What a credential is shown against. */
+export const termsOf = async ({ readCatalogue, readPlans }: Offer): Promise<Terms> => ({
+  catalogue: await readCatalogue(),
+  plans: await readPlans(),
+});
+
+/** The command line reads them from the API, whose outage must not keep anyone from seeing, rotating or revoking a credential. */
+export const termsIfKnown = (offer: Offer): Promise<Terms | undefined> => termsOf(offer).catch(() => undefined);
+
+type Holding = Pick<Credential, 'targetId' | 'permissions'> & { plan: NamedPlan | undefined };
 
 async function grantPermissions(
   offer: Offer,
-  { targetId: holder, permissions: held }: Holding,
+  { targetId: holder, permissions: held, plan }: Holding,
   asked: readonly string[] | 'all',
 ): Promise<string[]> {
   if (holder === PLATFORM) {
@@ -65,7 +80,14 @@ async function grantPermissions(
     return [];
   }
   const catalogue = holder === MANAGEMENT ? { names: MANAGEMENT_PERMISSIONS, retired: [] } : await catalogueOf(offer);
-  return asked === 'all' ? allGrantable(catalogue, held) : chooseGrantable(asked, catalogue, held);
+  if (asked !== 'all') {
+    return chooseGrantable(asked, catalogue, held);
+  }
+  const all = allGrantable(catalogue, held).filter((name) => planAllows(plan, name) || held.includes(name));
+  if (plan && all.length === 0) {
+    throw new Refusal('invalid', `Every permission of the plan ${plan.name} is retired.`, 'permissions');
+  }
+  return all;
 }
 
 export async function checkAgainstOffer(

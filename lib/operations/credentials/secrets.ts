@@ -11,13 +11,14 @@ import {
 } from '../../domain/credentials/credential';
 import type { IssuedCredential } from '../../domain/credentials/credentials-file';
 import { AlreadyRotated, type ListedCredential } from '../../domain/credentials/roster';
+import { usablePermissions } from '../../domain/credentials/terms';
 import { nextEnding } from '../../domain/tokens/token-id';
 import { Refusal } from '../../primitives/errors';
 import { retryIfOvertaken } from '../../store/changes';
 import { secretPointers } from '../../store/index/pointers';
 import type { Store } from '../../store/table';
 import { assertLive, getCredentialToChange, recordChange } from './change';
-import type { Platform } from './grants';
+import { termsIfKnown, type Platform } from './grants';
 
 /** A form names the current secret that it showed. Sent twice, or after someone else's rotation, it is refused. */
 function assertNotRotated(credential: ListedCredential, seen: string | undefined): void {
@@ -29,12 +30,14 @@ function assertNotRotated(credential: ListedCredential, seen: string | undefined
   }
 }
 
-export function rotateSecret(
+/** The result lists only the permissions that a token can have, because programs send the file's list as their scope. */
+export async function rotateSecret(
   store: Platform,
   actor: Actor,
   clientId: string,
   { overlap, seen, endTokens }: { overlap: number; seen?: string; endTokens?: boolean },
 ): Promise<IssuedCredential> {
+  const terms = await termsIfKnown(store.offer);
   return retryIfOvertaken(async () => {
     const credential = await getCredentialToChange(store, actor, clientId);
     const now = store.now();
@@ -56,7 +59,8 @@ export function rotateSecret(
     // A secret that leaves the item can still be traced, and its pointer erased, by this record.
     const pointers = secretPointers({ ...credential, secrets: [secret, ...credential.secrets] });
     await recordChange(store, credential, changes, { actor, action: 'credential.rotated', after }, { pointers });
-    return { ...credential, secrets: [secret, ...kept], clientSecret };
+    const permissions = terms ? usablePermissions(credential, terms) : credential.permissions;
+    return { ...credential, permissions, secrets: [secret, ...kept], clientSecret };
   });
 }
 

@@ -4,10 +4,12 @@ import { assertAspectAsShown, type Shown } from '../../domain/credentials/aspect
 import { expiryAfter, isLive, type Credential } from '../../domain/credentials/credential';
 import { auditedSettings, withSettings } from '../../domain/credentials/settings';
 import type { ListedCredential } from '../../domain/credentials/roster';
+import { planOfMerchant } from '../../domain/plans/plan';
+import { assertWithinPlan } from '../../domain/plans/policy';
 import { retryIfOvertaken } from '../../store/changes';
 import { deletePointers, expiryPointers } from '../../store/index/pointers';
 import type { Store } from '../../store/table';
-import { assertLive, getCredentialToChange, recordChange } from './change';
+import { assertLive, getToChange, recordChange } from './change';
 import { getCredential } from './find';
 import { checkAgainstOffer, type Platform, type SettingsRequest } from './grants';
 import { renameCredential } from './rename';
@@ -65,20 +67,25 @@ export async function updateCredential(
   clientId: string,
   { name, expiresIn, shown, ...request }: UpdateRequest,
 ): Promise<ListedCredential> {
-  async function plan(expected?: Shown): Promise<{ credential: ListedCredential; changed: ListedCredential }> {
-    const credential = await getCredentialToChange(store, actor, clientId);
+  async function prepare(expected?: Shown): Promise<{ credential: ListedCredential; changed: ListedCredential }> {
+    const { credential, merchant } = await getToChange(store, actor, clientId);
     assertLive(credential, store.now());
     assertAspectAsShown(credential, expected);
-    const settings = await checkAgainstOffer(store, credential, request);
+    // The command line has to fetch the plans, which a change of name alone must not wait for.
+    const changesMore = [expiresIn, ...Object.values(request)].some((value) => value !== undefined);
+    const plan = changesMore ? planOfMerchant(await store.offer.readPlans(), merchant) : undefined;
+    const settings = await checkAgainstOffer(store, { ...credential, plan }, request);
     const expiresAt = expiresIn === undefined ? credential.expiresAt : expiryAfter(expiresIn ?? undefined, store.now());
-    return { credential, changed: { ...withSettings(credential, settings, actor, store.now()), expiresAt } };
+    const changed = { ...withSettings(credential, settings, actor, store.now()), expiresAt };
+    assertWithinPlan(plan, { before: credential, after: changed }, store.now());
+    return { credential, changed };
   }
   // The name is on another item. The settings are checked before it changes, so that a refusal changes nothing.
   if (name !== undefined) {
-    await renameCredential(store, actor, (await plan(shown)).credential, name, shown);
+    await renameCredential(store, actor, (await prepare(shown)).credential, name, shown);
   }
   return retryIfOvertaken(async () => {
-    const { credential, changed } = await plan(shown?.aspect === 'name' ? undefined : shown);
+    const { credential, changed } = await prepare(shown?.aspect === 'name' ? undefined : shown);
     if ((changed.expiresAt ?? Infinity) <= (credential.expiresAt ?? Infinity)) {
       await saveSettings(store, actor, credential, changed);
       return changed;

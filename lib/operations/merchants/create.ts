@@ -10,6 +10,8 @@ import { ALL_MERCHANTS } from '../../store/item-keys';
 import { changeMerchant, findEvenIfDeleted, getMerchant } from '../../store/merchant-item';
 import { listingAhead } from '../../store/merchant-lists';
 import type { Store } from '../../store/table';
+import type { Platform } from '../credentials/grants';
+import { assertPlanOffered } from './plans';
 
 export interface MerchantRequest extends Partial<MerchantDetails> {
   name: string;
@@ -41,9 +43,10 @@ function addUnlessTaken(
   });
 }
 
-export async function createMerchant(store: Store, actor: Actor, request: MerchantRequest): Promise<Merchant> {
+export async function createMerchant(store: Platform, actor: Actor, request: MerchantRequest): Promise<Merchant> {
   const { requestId = randomText(16) } = request;
   const targetId = cleanTargetId(request.targetId ?? `m_${requestId.toLowerCase()}`);
+  await assertPlanOffered(store, request.plan);
   const merchant = await addUnlessTaken(store, actor, targetId, checkedDetails(request), requestId);
   if (merchant.deletedAt !== undefined) {
     throw new Refusal(

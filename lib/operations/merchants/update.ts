@@ -11,6 +11,8 @@ import { changeMerchant, getMerchant } from '../../store/merchant-item';
 import { copyStatus } from '../../store/status-copies';
 import type { Store } from '../../store/table';
 import { listCredentials } from '../credentials/find';
+import type { Platform } from '../credentials/grants';
+import { assertPlanOffered } from './plans';
 
 async function finishCopying(store: Store, targetId: string): Promise<Merchant> {
   const merchant = await getMerchant(store, targetId);
@@ -50,7 +52,7 @@ async function assertClaimsFitEach(store: Store, merchant: Merchant, claims: Cla
 }
 
 export async function updateMerchant(
-  store: Store,
+  store: Platform,
   actor: Actor,
   typedId: string,
   { suspended, ...request }: Partial<MerchantSettings>,
@@ -62,6 +64,9 @@ export async function updateMerchant(
     const change = differences<typeof wanted>(merchant, wanted);
     if (!change) {
       return;
+    }
+    if ('plan' in change.after) {
+      await assertPlanOffered(store, wanted.plan);
     }
     if (wanted.claims && 'claims' in change.after) {
       await assertClaimsFitEach(store, merchant, wanted.claims);

@@ -6,7 +6,7 @@ import { Fields } from '../../primitives/stored-fields';
 import { mapInBatches } from '../../primitives/streams';
 import { toSeconds } from '../../primitives/time';
 import { isDeleted } from '../deleted';
-import { NEWEST_FORMAT, type ItemKey } from '../item-keys';
+import { NEWEST_FORMAT, type ItemKey, FORMAT_ENTRY } from '../item-keys';
 import { deleteItem, putItem, type Item, type Store } from '../table';
 
 /** A sort key is made of words. No ID has a space. */
@@ -75,7 +75,7 @@ export const pointersToItem = ({ pk, targetId, secrets, expiresAt }: Item): Poin
   pointersTo({
     targetId: String(targetId),
     clientId: String(pk).slice(PARTITIONS.client.length),
-    secrets: Object.keys(secrets ?? {}).map((hash) => ({ hash })),
+    secrets: Object.keys(secrets ?? {}).flatMap((hash) => (hash === FORMAT_ENTRY ? [] : { hash })),
     expiresAt: typeof expiresAt === 'number' ? expiresAt : undefined,
   });
 
