@@ -14,6 +14,7 @@ import {
   lapsingOf,
   membershipsOf,
   merchantKey,
+  SECOND_FORMAT,
 } from './item-keys';
 import { keepEvents } from './index/outbox';
 import { deletePointers, pointersToItem, trailPointer } from './index/pointers';

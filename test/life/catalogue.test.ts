@@ -17,8 +17,8 @@ const world = useWorld({ settings: { signingAlgorithm: 'ES256' } });
 const [OLD, NEW, OTHER] = [{ name: 'sales:read' }, { name: 'orders:read' }, { name: 'stock:read' }];
 const RETIRED = { ...OLD, retired: true };
 const deploy = (...permissions) => world.redeploy({ signingAlgorithm: 'ES256', migration: {}, permissions });
-const grant = (more, store = world.store) =>
-  grantToHolders(store, OPERATOR, { permission: NEW.name, holding: OLD.name, ...more });
+const grant = async (more, store = world.store) =>
+  (await grantToHolders(store, OPERATOR, { permission: NEW.name, holding: OLD.name, ...more })).granted;
 const scopeOf = async (credential, fields) => (await world.requestToken(credential, fields)).body.scope;
 const update = (request) => updateCredential(world.store, OPERATOR, holder.clientId, request);
 let holder;

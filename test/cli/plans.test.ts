@@ -1,0 +1,40 @@
+import { useDev, withProps } from '../support/processes';
+
+const plans = {
+  strict: { permissions: ['stock:read'], requestsPerSecond: 1, maxCredentials: 1, require: ['no-secret'] },
+  pro: {},
+};
+const permissions = [{ name: 'sales:read', retired: true }, { name: 'orders:read' }, { name: 'stock:read' }];
+const dev = useDev({ cwd: withProps({ permissions, plans, defaultPlan: 'strict' }) });
+
+test('the commands know the plans and the catalogue', async () => {
+  const create = (...flags) => dev.cli('credentials', 'create', '--target', 'shop', '--name', 'Sync', ...flags);
+  await dev.json('merchants', 'create', '--name', 'Shop', '--target', 'shop', '--plan', 'pro');
+  expect((await create('--permission', 'sales:read')).stderr).toContain('sales:read is retired');
+  const { client_id } = JSON.parse((await create('--permission', 'stock:read')).stdout);
+  expect(await dev.json('permissions', 'grant', 'orders:read', '--holding', 'Stock:Read')).toEqual({
+    granted: [{ target_id: 'shop', client_id }],
+    kept_by_plan: [{ target_id: 'demo', client_id: dev.demo.clientId, plan: 'strict' }],
+  });
+  const [usage, listed, outside] = await Promise.all([
+    dev.json('permissions', 'list', '--usage'),
+    dev.json('plans', 'list'),
+    dev.json('credentials', 'list', '--outside-plan'),
+  ]);
+  expect(usage).toEqual([
+    { name: 'sales:read', retired: true, credentials: 0 },
+    { name: 'orders:read', credentials: 1 },
+    { name: 'stock:read', credentials: 2 },
+  ]);
+  expect(listed).toMatchObject([
+    { name: 'strict', default: true, merchants: 1, maxCredentials: 1 },
+    { name: 'pro', default: false, merchants: 1 },
+  ]);
+  expect(outside).toMatchObject([{ target_id: 'demo', outside_plan: ['require'] }]);
+  expect((await dev.cli('merchants', 'update', 'shop', '--no-plan')).stdout).toContain('Plan: strict (the default)');
+});
+
+test("smoke passes on the strictest default, at that plan's limit", async () => {
+  const { stdout, status } = await dev.cli('smoke');
+  expect([stdout, status]).toEqual([expect.stringMatching(/default plan, strict[^]*more than 1 requests/), 0]);
+});
