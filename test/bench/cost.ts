@@ -5,6 +5,8 @@ import { itemSize } from 'dynalite/db/index.js';
 import assert from 'node:assert/strict';
 import { assertionMaker } from '../../lib/client/proof';
 import { DEFAULT_MEMORY_MB } from '../../lib/deployment/construct-props';
+import { resolveSettings } from '../../lib/deployment/service-settings';
+import { offerOf } from '../../lib/operations/credentials/grants';
 import { createCredential } from '../../lib/operations/credentials/create';
 import { createMerchant } from '../../lib/operations/merchants/create';
 import { credentialKey } from '../../lib/store/item-keys';
@@ -39,34 +41,44 @@ export async function measureUse(stage) {
   };
 }
 
-/** AWS calls for a warm token, when the client signs its own assertion and when a workload's issuer does. */
-export async function measureAssertions(stage) {
+/** The AWS calls that each of five requests makes, after a first that warms the instance. */
+async function callsWhenWarm(stage, request) {
+  assert.equal((await request()).status, 200);
+  stage.takeCalls();
+  for (let sent = 0; sent < 5; sent++) {
+    assert.equal((await request()).status, 200);
+  }
+  return stage.takeCalls().length / 5;
+}
+
+/** AWS calls for a warm token, in each of the ways that go beyond a plain secret. */
+export async function measureOtherCalls(stage) {
   const workloads = await startWorkloadIssuer(Date.now);
-  const server = await startServer(stage, 'ours', { recorded: true, trustedIssuers: [workloads.url] });
+  const settings = {
+    trustedIssuers: [workloads.url],
+    plans: { free: { requestsPerSecond: 1 }, pro: { requestsPerSecond: 50 } },
+    defaultPlan: 'free',
+  };
+  const server = await startServer(stage, 'ours', { recorded: true, ...settings });
+  const store = { ...stage.store, offer: offerOf(resolveSettings(settings)) };
+  const { targetId } = await createMerchant(store, 'operator:bench', { name: 'Other calls', plan: 'pro' });
+  const make = (name, more) =>
+    createCredential(store, 'operator:bench', { targetId, name, permissions: PERMISSIONS, ...more });
   const { pem, privateKey } = keyPair();
-  const { targetId } = await createMerchant(stage.store, 'operator:bench', { name: 'Assertions' });
-  const trusting = { ...stage.store, offer: { ...stage.store.offer, trustedIssuers: [workloads.url] } };
-  const { clientId } = await createCredential(trusting, 'operator:bench', {
-    targetId,
-    name: 'Both',
-    permissions: PERMISSIONS,
+  const { clientId } = await make('Both', {
     publicKeys: [pem],
     federation: { issuer: workloads.url, subject: 'job', claims: {} },
   });
-  async function callsFor(makeAssertion) {
-    const request = async () =>
-      assert.equal((await server.requestToken({ clientId }, withAssertion(await makeAssertion()))).status, 200);
-    await request();
-    stage.takeCalls();
-    for (let sent = 0; sent < 5; sent++) {
-      await request();
-    }
-    return stage.takeCalls().length / 5;
-  }
-  const byKey = await callsFor(assertionMaker({ privateKey }, clientId, new URL(ISSUER), Date.now));
-  const byFederation = await callsFor(() => workloads.mint({ sub: 'job', aud: ISSUER }));
+  const bySecret = await make('Secret');
+  const callsFor = (makeAssertion) =>
+    callsWhenWarm(stage, async () => server.requestToken({ clientId }, withAssertion(await makeAssertion())));
+  const calls = {
+    onPlan: await callsWhenWarm(stage, () => server.requestToken(bySecret)),
+    byKey: await callsFor(assertionMaker({ privateKey }, clientId, new URL(ISSUER), Date.now)),
+    byFederation: await callsFor(() => workloads.mint({ sub: 'job', aud: ISSUER })),
+  };
   await Promise.all([server.stop(), workloads.close()]);
-  return { byKey, byFederation };
+  return calls;
 }
 
 const READ_UNIT_A_MILLION = 0.125;

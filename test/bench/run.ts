@@ -6,7 +6,7 @@ import { findNode24 } from '../../scripts/node24';
 import { goOffline } from '../support/offline';
 import { measureBackups } from './backups';
 import { measureAuthorizers, measureVerifiers } from './checking';
-import { costOfAMillion, costOfProtecting, measureAssertions, measureUse } from './cost';
+import { costOfAMillion, costOfProtecting, measureOtherCalls, measureUse } from './cost';
 import { measureFloods, measureFullList, measureLargeTable } from './growth';
 import { measureImport } from './importing';
 import { measureKeycloak } from './keycloak';
@@ -38,7 +38,7 @@ const MEASUREMENTS = {
   coldStartMs: measureColdStarts,
   warm: measureWarmTokens,
   use: measureUse,
-  assertionCalls: measureAssertions,
+  otherCalls: measureOtherCalls,
   checksASecond: measureVerifiers,
   authorizers: measureAuthorizers,
   floods: measureFloods,
@@ -92,9 +92,9 @@ const figures = mapValues(
     cpuVsFloor: warm.cpuVsFloor.median,
     cpuVsTunedFloor: warm.cpuVsTunedFloor.median,
     awsCallsPerToken: use.awsCalls,
-    awsCallsPerTokenOnPlan: measured.assertionCalls.onPlan,
-    awsCallsPerTokenByKey: measured.assertionCalls.byKey,
-    awsCallsPerTokenByFederation: measured.assertionCalls.byFederation,
+    awsCallsPerTokenOnPlan: measured.otherCalls.onPlan,
+    awsCallsPerTokenByKey: measured.otherCalls.byKey,
+    awsCallsPerTokenByFederation: measured.otherCalls.byFederation,
     peakRssMb: Math.max(warm.ours.peakRssMb, largeTable.memory.at(-1).peakRssMb),
     dollarsPerMillion: cost.total,
   },

@@ -35,6 +35,6 @@ test('the commands know the plans and the catalogue', async () => {
 });
 
 test("smoke passes on the strictest default, at that plan's limit", async () => {
-  const { stdout, status } = await dev.cli('smoke');
-  expect([stdout, status]).toEqual([expect.stringMatching(/default plan, strict[^]*more than 1 requests/), 0]);
+  const { stdout, code } = await dev.cli('smoke');
+  expect([stdout, code]).toEqual([expect.stringMatching(/default plan, strict[^]*more than 1 requests/), 0]);
 });
