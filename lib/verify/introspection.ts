@@ -18,6 +18,8 @@ const MAX_TOKENS = 10_000;
 interface Answer {
   /** None if the token is revoked. */
   permissions?: string[];
+  /** The merchant's plan as it now stands. */
+  plan?: unknown;
   askedAt: number;
   /** Which request it was. A clock cannot put a request and a call of the same millisecond in order. */
   serial: number;
@@ -77,7 +79,7 @@ export function createStandingCheck(
       return request;
     }
     if (isRecord(said) && said.active === true && typeof said.scope === 'string') {
-      return { ...request, permissions: said.scope.split(' ') };
+      return { ...request, permissions: said.scope.split(' '), plan: said.plan };
     }
     throw new Error(`${url.href} sent no answer about the token.`);
   }
@@ -97,7 +99,7 @@ export function createStandingCheck(
     const signedPart = text.slice(0, text.lastIndexOf('.'));
     const answer = answers.get(signedPart) ?? new Refreshing(() => ask(text.replace(/[^\w.-]/g, '')), policy, now);
     answers.set(signedPart, answer);
-    const { permissions } = await recentAnswer(answer).catch((cause: unknown) => {
+    const { permissions, plan } = await recentAnswer(answer).catch((cause: unknown) => {
       const message = 'The issuer could not say whether the token is revoked. Try again.';
       throw new VerificationError('introspection_unavailable', message, { cause });
     });
@@ -105,6 +107,11 @@ export function createStandingCheck(
       throw new VerificationError('token_revoked', 'The token has been revoked. Request a new one.');
     }
     // Its credential may have lost some since.
-    return { ...token, permissions: token.permissions.filter((name) => permissions.includes(name)) };
+    const standing = token.permissions.filter((name) => permissions.includes(name));
+    return {
+      ...token,
+      permissions: standing,
+      claims: typeof plan === 'string' ? { ...token.claims, plan } : token.claims,
+    };
   };
 }

@@ -11,6 +11,7 @@ import { createMerchant } from '../../lib/operations/merchants/create';
 import { updateMerchant } from '../../lib/operations/merchants/update';
 import { DAY } from '../../lib/primitives/time';
 import { createTestIssuer } from '../../lib/testing';
+import { createVerifier } from '../../lib/verify';
 import { call } from '../support/http';
 import { manager } from '../support/management';
 import { codeBlocks } from '../support/markdown';
@@ -63,7 +64,11 @@ test('the authorizer and introspection go by the plan as it now stands', async (
     permissions: READ,
     claims: '{"plan":"free"}',
   });
-  const { body } = await world.post('/introspect', await world.credential({ targetId: PLATFORM }), { token });
+  const { clientId, clientSecret } = await world.credential({ targetId: PLATFORM });
+  const introspect = { clientId, clientSecret };
+  const verifier = createVerifier({ issuer: world.url, audience: world.url, introspect, now: world.now });
+  expect(await verifier.verify(token)).toMatchObject({ permissions: [READ], claims: { plan: 'free' } });
+  const { body } = await world.post('/introspect', introspect, { token });
   expect(body).toMatchObject({ active: true, scope: READ, plan: 'free' });
 });
 
