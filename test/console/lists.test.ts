@@ -37,11 +37,12 @@ test('credentials that cannot get a token are not Active', async () => {
   world.redeploy();
   expect([badges, status]).toEqual([['No permission'], 401]);
 
+  const terms = { catalogue: ['orders:read'], plans: {} };
   const ended = { ...credential, secrets: [{ expiresAt: 5 }] };
   expect([
-    obstacleOf(ended, ['orders:read'], 4),
-    obstacleOf(ended, ['orders:read'], 5),
-    obstacleOf({ ...ended, publicKeys: [{}] }, ['orders:read'], 5),
+    obstacleOf(ended, terms, 4),
+    obstacleOf(ended, terms, 5),
+    obstacleOf({ ...ended, publicKeys: [{}] }, terms, 5),
   ]).toEqual([undefined, 'no_proof', undefined]);
 });
 

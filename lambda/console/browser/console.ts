@@ -4,7 +4,7 @@ const all = <T extends HTMLElement>(selector: string): T[] => [...document.query
 
 function linkAccessToPermissions(): void {
   const [full, custom] = all<HTMLInputElement>('input[name=access]');
-  const boxes = all<HTMLInputElement>('input[name=permission]');
+  const boxes = all<HTMLInputElement>('input[name=permission]:enabled');
   if (!full || !custom) {
     return;
   }

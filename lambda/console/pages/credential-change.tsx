@@ -13,7 +13,7 @@ export const pageAbove = (c: ConsoleContext, { path }: Change): string =>
 export const ChangePage: Page<{ aspect: Aspect; change: Change; problem?: Refusal }> = (props) => {
   const { c, aspect, change, problem } = props;
   const { credential } = c.var;
-  const [label, value] = factOf(credential, aspect);
+  const [label, value] = factOf(c, aspect);
   return (
     <Layout c={c} title={change.title} section="credentials">
       <h1>{change.title}</h1>

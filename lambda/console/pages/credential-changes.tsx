@@ -1,16 +1,16 @@
 /** Each change to a credential has a small page of its own, so that saving one never drops what was typed in another. */
 import type { Aspect } from '../../../lib/domain/credentials/aspects';
-import { isFullAccess } from '../../../lib/domain/credentials/permissions';
 import type { ListedCredential } from '../../../lib/domain/credentials/roster';
 import type { UpdateRequest } from '../../../lib/operations/credentials/update';
 import type { Refusal } from '../../../lib/primitives/errors';
 import { parseDuration, toIso } from '../../../lib/primitives/time';
 import { redact } from '../../../lib/domain/credentials/redaction';
+import { hasFullAccess, permissionLabels } from '../plan';
 import { addressesOf, federationOf, readProofDraft, toProofDraft, type ProofDraft } from '../proof-form';
 import { field } from '../respond';
 import type { ConsoleContext } from '../site';
+import { ExpiryField, usualExpiry } from './expiry-field';
 import { Select, TextField } from './forms';
-import { EXPIRIES } from './generate';
 import type { Page } from './layout';
 import { PermissionPicker, permissionsOf, readAccess, type Access } from './permission-picker';
 import { AddressField, PublicKeyField, WorkloadFields } from './proof-fields';
@@ -27,7 +27,7 @@ export interface Change {
   /** With a `problem`, they hold what was typed. */
   Fields: Page<{ problem?: Refusal }>;
   request: (c: ConsoleContext) => UpdateRequest;
-  notice: (saved: ListedCredential) => string;
+  notice: (saved: ListedCredential, c: ConsoleContext) => string;
 }
 
 const MODES: [string, string][] = [
@@ -37,7 +37,7 @@ const MODES: [string, string][] = [
 
 function heldAccess(c: ConsoleContext): Access {
   const { permissions } = c.var.credential;
-  return { permissions, fullAccess: isFullAccess(permissions, c.env.site.settings.permissions) };
+  return { permissions, fullAccess: hasFullAccess(c, c.var.credential) };
 }
 
 function draftOf(c: ConsoleContext): ProofDraft {
@@ -66,10 +66,12 @@ export const CHANGES = {
     title: 'Change expiry',
     button: 'Change expiry',
     Fields: ({ c, problem }) => (
-      <div class="field">
-        <label for="expiry">New expiry, counted from now</label>
-        <Select id="expiry" name="expiry" options={EXPIRIES} value={problem ? field(c, 'expiry') : '365d'} />
-      </div>
+      <ExpiryField
+        c={c}
+        label="New expiry, counted from now"
+        value={problem ? field(c, 'expiry') : usualExpiry(c)}
+        problem={problem}
+      />
     ),
     // An empty choice is never. A form with no choice at all must not be taken for that.
     request: (c) => ({
@@ -92,7 +94,7 @@ export const CHANGES = {
       />
     ),
     request: (c) => ({ permissions: permissionsOf(readAccess(c)) }),
-    notice: ({ permissions }) => `The permissions are saved: ${permissions.join(', ')}.`,
+    notice: (saved, c) => `The permissions are saved: ${permissionLabels(c, saved).join(', ')}.`,
   },
   proofs: {
     path: '/security/add-key',
@@ -136,7 +138,7 @@ export const CHANGES = {
     path: '/security/addresses',
     title: 'Change addresses',
     button: 'Save addresses',
-    Fields: ({ c, problem }) => <AddressField draft={draftOf(c)} problem={problem} />,
+    Fields: ({ c, problem }) => <AddressField c={c} draft={draftOf(c)} problem={problem} />,
     request: (c) => ({ allowedIps: addressesOf(draftOf(c)) }),
     notice: ({ allowedIps }) => `The addresses are saved: ${allowedIps.join(', ') || 'any address is allowed'}.`,
   },

@@ -128,7 +128,7 @@ export const RemoveWorkloadPage: Page = ({ c }) => {
       shown={stateOf(credential, 'federation')}
       cancelTo={`${credentialPath(c)}/security`}
     >
-      <Facts facts={[factOf(credential, 'federation')]} />
+      <Facts facts={[factOf(c, 'federation')]} />
     </ConfirmPage>
   );
 };

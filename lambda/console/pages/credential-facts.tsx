@@ -6,6 +6,7 @@ import { canManageCredentials } from '../../../lib/domain/merchants/members';
 import type { Federation } from '../../../lib/domain/proofs/workload-rule';
 import { hasClaims } from '../../../lib/domain/tokens/claims';
 import { linksFor } from '../links';
+import { permissionLabels } from '../plan';
 import type { ConsoleContext } from '../site';
 import { changeOf } from './credential-changes';
 import { capitalize, Permissions, Time } from './parts';
@@ -31,7 +32,7 @@ const Workload: FC<Federation> = ({ subject, issuer, claims }) => (
 interface Fact {
   label: string;
   /** Nothing, while it is as by default. */
-  show: (credential: ListedCredential) => Child;
+  show: (credential: ListedCredential, c: ConsoleContext) => Child;
   byDefault?: string;
 }
 
@@ -40,7 +41,8 @@ const FACTS: Record<Aspect, Fact> = {
   expiresAt: { label: 'Expires', show: ({ expiresAt }) => <Time at={expiresAt} /> },
   permissions: {
     label: 'Permissions',
-    show: ({ permissions }) => (permissions.length > 0 ? <Permissions names={permissions} /> : 'None'),
+    show: (credential, c) =>
+      credential.permissions.length > 0 ? <Permissions names={permissionLabels(c, credential)} /> : 'None',
   },
   proofs: { label: 'Public keys', show: ({ publicKeys }) => publicKeys.length },
   allowedIps: {
@@ -68,16 +70,16 @@ const FACTS: Record<Aspect, Fact> = {
   apis: { label: 'Only for', show: ({ apis }) => apis && <Permissions names={Object.keys(apis)} /> },
 };
 
-export const isSet = (credential: ListedCredential, aspect: Aspect): boolean => Boolean(FACTS[aspect].show(credential));
+export const isSet = (c: ConsoleContext, aspect: Aspect): boolean => Boolean(FACTS[aspect].show(c.var.credential, c));
 
-export function factOf(credential: ListedCredential, aspect: Aspect): [string, Child] {
+export function factOf(c: ConsoleContext, aspect: Aspect): [string, Child] {
   const { label, show, byDefault = 'None' } = FACTS[aspect];
-  return [label, show(credential) || <span class="muted">{byDefault}</span>];
+  return [label, show(c.var.credential, c) || <span class="muted">{byDefault}</span>];
 }
 
 /** The fact, with a link to the page that changes it if this person may. */
 export function changeableFact(c: ConsoleContext, aspect: Aspect): [string, Child] {
-  const [label, value] = factOf(c.var.credential, aspect);
+  const [label, value] = factOf(c, aspect);
   const change = canChange(c) ? changeOf(aspect) : undefined;
   return [
     label,

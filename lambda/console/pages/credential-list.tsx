@@ -1,26 +1,37 @@
 import type { FC } from 'hono/jsx';
 import { endOf, isLive, liveSecrets } from '../../../lib/domain/credentials/credential';
 import { expiresWithin, EXPIRY_WARNING, wasLastUseRefused } from '../../../lib/domain/credentials/diagnostics';
-import { isFullAccess, namesOf } from '../../../lib/domain/credentials/permissions';
 import { REDACTED } from '../../../lib/domain/credentials/redaction';
+import { usablePermissions } from '../../../lib/domain/credentials/terms';
 import { canManageCredentials } from '../../../lib/domain/merchants/members';
 import type { ListedCredential } from '../../../lib/domain/credentials/roster';
 import { linksFor } from '../links';
+import { breachesIn, hasFullAccess, planIn, termsIn, unusableLabels } from '../plan';
 import { MAX_SEARCH_LENGTH } from '../search';
 import type { ConsoleContext } from '../site';
 import { Layout, type Page } from './layout';
 import { Actor, Empty, Permissions, Status, Table, Time, WholeSecret } from './parts';
+import { PlanSummary } from './plan';
 
 const MAX_SHOWN = 3;
 
-const Access: Page<{ names: string[] }> = ({ c, names: held }) => {
-  const catalogue = c.env.site.settings.permissions;
-  if (isFullAccess(held, catalogue)) {
-    return <>Full access</>;
-  }
-  const names = held.map((name) => (namesOf(catalogue).includes(name) ? name : `${name} (no longer offered)`));
+function shortened(names: string[]): string[] {
   const more = names.length - MAX_SHOWN;
-  return <Permissions names={more > 1 ? [...names.slice(0, MAX_SHOWN), `+${more} more`] : names} />;
+  return more > 1 ? [...names.slice(0, MAX_SHOWN), `+${more} more`] : names;
+}
+
+/** Those that no token has are shortened apart from the rest, so that the rest never hide them. */
+const Access: Page<{ credential: ListedCredential }> = ({ c, credential }) => {
+  const unusable = shortened(unusableLabels(c, credential));
+  if (hasFullAccess(c, credential)) {
+    return (
+      <>
+        {planIn(c)?.permissions ? 'Full access in the plan' : 'Full access'}
+        {unusable.length > 0 && <Permissions names={unusable} />}
+      </>
+    );
+  }
+  return <Permissions names={[...shortened(usablePermissions(credential, termsIn(c))), ...unusable]} />;
 };
 
 export const ExpiryWarnings: Page<{ credentials: ListedCredential[] }> = ({ c, credentials }) => {
@@ -91,8 +102,11 @@ const CredentialTable: Page<{ credentials: ListedCredential[]; kind: 'live' | 'e
         </span>
       </>,
       <Proofs c={c} credential={credential} />,
-      <Access c={c} names={credential.permissions} />,
-      <Status c={c} credential={credential} />,
+      <Access c={c} credential={credential} />,
+      <>
+        <Status c={c} credential={credential} />
+        {breachesIn(c, credential).length > 0 && <span class="below">Outside the plan</span>}
+      </>,
       <Time at={kind === 'live' ? credential.expiresAt : endOf(credential)} />,
       <>
         <Time at={credential.lastUsedAt} />
@@ -128,9 +142,10 @@ export function whyNoGenerate({ var: { merchant, member } }: ConsoleContext): st
   return canManageCredentials(member.role) ? undefined : 'An owner or admin can generate them.';
 }
 
-/** `credentials` are those that the search found. */
-export const CredentialListPage: Page<{ credentials: ListedCredential[]; search: string }> = ({
+/** `credentials` are those of `all` that the search found. */
+export const CredentialListPage: Page<{ all: ListedCredential[]; credentials: ListedCredential[]; search: string }> = ({
   c,
+  all,
   credentials,
   search,
 }) => {
@@ -156,6 +171,7 @@ export const CredentialListPage: Page<{ credentials: ListedCredential[]; search:
         <Empty title={ended.length > 0 ? 'No working credentials' : 'No credentials yet'}>{advice}</Empty>
       )}
       {credentials.length === 0 && search !== '' && <NoMatch search={search} />}
+      <PlanSummary c={c} credentials={all} />
       {ended.length > 0 && (
         <section class="stack">
           <h2>Revoked and expired</h2>

@@ -6,6 +6,7 @@ import {
   wasLastUseRefused,
   type RefusalReason,
 } from '../../../lib/domain/credentials/diagnostics';
+import { planIn } from '../plan';
 import type { Page } from './layout';
 import { Facts, Time } from './parts';
 
@@ -77,6 +78,7 @@ const LatestRefusal: Page = ({ c }) => {
   if (!refusal) {
     return <p>None.</p>;
   }
+  const mayBeThePlan = planIn(c)?.permissions && ['no_permission', 'invalid_scope'].includes(refusal.reason);
   return (
     <>
       {hasWorkedSince(refusal, credential, c.env.site.store.now()) && (
@@ -87,7 +89,7 @@ const LatestRefusal: Page = ({ c }) => {
       <Facts
         facts={[
           ['When', <Time at={refusal.at} />],
-          ['Why', REASONS[refusal.reason]],
+          ['Why', REASONS[refusal.reason] + (mayBeThePlan ? ' One that the plan withholds counts as not held.' : '')],
           ['From', refusal.address ? <code>{refusal.address}</code> : 'An unknown address'],
         ]}
       />

@@ -9,6 +9,7 @@ import { lastUseFact, RecentUse } from './credential-use';
 import { Problem } from './forms';
 import { Layout, type Page } from './layout';
 import { Actor, Copyable, Facts, Status, Time } from './parts';
+import { OutsidePlan } from './plan';
 import { Warnings } from './proof-fields';
 
 export const CredentialPage: Page<{ problem?: Refusal }> = ({ c, problem }) => {
@@ -35,11 +36,12 @@ export const CredentialPage: Page<{ problem?: Refusal }> = ({ c, problem }) => {
       </div>
       <Problem problem={problem} />
       {live && <Warnings c={c} credential={credential} />}
+      <OutsidePlan c={c} credential={credential} />
       <div class="card">
         <Facts
           facts={[
             ['Client ID', <Copyable what="client ID" text={credential.clientId} />],
-            ...SETTING_NAMES.filter((name) => isSet(credential, name)).map((name) => changeableFact(c, name)),
+            ...SETTING_NAMES.filter((name) => isSet(c, name)).map((name) => changeableFact(c, name)),
             ['Created', <Time at={credential.createdAt} />],
             ['Created by', <Actor c={c} actor={credential.createdBy} />],
             credential.revokedAt ? ['Revoked', <Time at={credential.revokedAt} />] : changeableFact(c, 'expiresAt'),

@@ -2,10 +2,14 @@ import type { FC, PropsWithChildren } from 'hono/jsx';
 import { curlCommand, whoamiCommand } from '../../../lib/deployment/curl-command';
 import { isLive } from '../../../lib/domain/credentials/credential';
 import type { ListedCredential } from '../../../lib/domain/credentials/roster';
+import { tokenCommand } from '../first-calls';
 import { linksFor } from '../links';
+import { planRequires } from '../plan';
 import { ExpiryWarnings, whyNoGenerate } from './credential-list';
 import { Layout, type Page } from './layout';
 import { capitalize, Copyable, Facts } from './parts';
+import { PlanSummary } from './plan';
+import { alternativesIn } from './proof-fields';
 
 const Step: FC<PropsWithChildren<{ title: string; isDone?: boolean }>> = ({ title, isDone, children }) => (
   <li class="card command">
@@ -22,6 +26,7 @@ export const HomePage: Page<{ credentials: ListedCredential[] }> = ({ c, credent
   const { merchant, member } = c.var;
   const { issuer, tokenUrl, settings, store } = c.env.site;
   const whyNot = whyNoGenerate(c);
+  const noSecret = planRequires(c, 'no-secret');
   const live = credentials.filter((credential) => isLive(credential, store.now()));
   return (
     <Layout c={c} title={merchant.name}>
@@ -32,7 +37,11 @@ export const HomePage: Page<{ credentials: ListedCredential[] }> = ({ c, credent
       <ExpiryWarnings c={c} credentials={credentials} />
       <ol class="steps">
         <Step title="1. Get credentials" isDone={live.length > 0}>
-          <p class="muted">They come as a file with a client ID and a secret.</p>
+          <p class="muted">
+            {noSecret
+              ? `You give ${alternativesIn(c)}, and get a file with a client ID.`
+              : 'They come as a file with a client ID and a secret.'}
+          </p>
           {whyNot === undefined ? (
             <a class={live.length > 0 ? 'button' : 'button primary'} href={linksFor(merchant).generate}>
               {live.length > 0 ? 'Make another' : 'Make your first'}
@@ -42,8 +51,18 @@ export const HomePage: Page<{ credentials: ListedCredential[] }> = ({ c, credent
           )}
         </Step>
         <Step title="2. Exchange them for a token" isDone={live.some(({ tokenCount }) => tokenCount > 0)}>
-          <p class="muted">Fill in the two values from the file. Reuse the token until it is about to expire.</p>
-          <Copyable what="token request" text={curlCommand(tokenUrl, 'YOUR_CLIENT_ID', 'YOUR_CLIENT_SECRET')} />
+          <p class="muted">
+            {noSecret ? 'Name your file and your private key.' : 'Fill in the two values from the file.'} Reuse the
+            token until it is about to expire.
+          </p>
+          <Copyable
+            what="token request"
+            text={
+              noSecret
+                ? tokenCommand('YOUR_FILE', 'key')
+                : curlCommand(tokenUrl, 'YOUR_CLIENT_ID', 'YOUR_CLIENT_SECRET')
+            }
+          />
         </Step>
         <Step title="3. Call the API">
           <p class="muted">
@@ -62,6 +81,7 @@ export const HomePage: Page<{ credentials: ListedCredential[] }> = ({ c, credent
           ]}
         />
       </div>
+      <PlanSummary c={c} credentials={credentials} />
     </Layout>
   );
 };

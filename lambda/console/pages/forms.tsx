@@ -88,7 +88,8 @@ export const TextField: FC<TextFieldProps> = ({ name, label, value, type = 'text
   </div>
 );
 
-export const TextArea: FC<Omit<TextFieldProps, 'type' | 'grow' | 'optional'>> = ({
+export const TextArea: FC<Omit<TextFieldProps, 'type' | 'grow' | 'optional'> & { required?: boolean }> = ({
+  required,
   name,
   label,
   value,
@@ -101,6 +102,7 @@ export const TextArea: FC<Omit<TextFieldProps, 'type' | 'grow' | 'optional'>> = 
       id={name}
       name={name}
       rows={4}
+      required={required}
       autocomplete="off"
       spellcheck={false}
       aria-describedby={`${name}-hint`}
@@ -120,10 +122,11 @@ type SelectProps = {
   value: string;
   id?: string;
   label?: string;
+  problem?: Refusal;
 };
 
-export const Select: FC<SelectProps> = ({ name, options, value, id, label }) => (
-  <select name={name} id={id} aria-label={label} autocomplete="off">
+export const Select: FC<SelectProps> = ({ name, options, value, id, label, problem }) => (
+  <select name={name} id={id} aria-label={label} autocomplete="off" {...faultOf(name, problem)}>
     {options.map(([each, text]) => (
       <option value={each} selected={each === value}>
         {text}

@@ -1,8 +1,10 @@
-import type { FC } from 'hono/jsx';
 import type { Refusal } from '../../../lib/primitives/errors';
 import { linksFor } from '../links';
+import { planRequires } from '../plan';
 import type { ProofDraft } from '../proof-form';
-import { Form, Problem, Select, SubmitOrCancel, TextField } from './forms';
+import type { ConsoleContext } from '../site';
+import { ExpiryField } from './expiry-field';
+import { Form, Problem, SubmitOrCancel, TextField } from './forms';
 import { Layout, type Page } from './layout';
 import { Choice, PermissionPicker, type Access } from './permission-picker';
 import { AddressField, alternativesIn, PublicKeyField, WorkloadFields } from './proof-fields';
@@ -17,22 +19,45 @@ export interface Draft extends Access, ProofDraft {
   hadKey: boolean;
 }
 
-export const EXPIRIES: [string, string][] = [
-  ['', 'Never'],
-  ['7d', 'In 7 days'],
-  ['30d', 'In 30 days'],
-  ['90d', 'In 90 days'],
-  ['365d', 'In 1 year'],
-];
+const takesWorkloads = (c: ConsoleContext): boolean => c.env.site.settings.trustedIssuers.length > 0;
 
-const KeyChoice: FC = () => (
+const needsKey = (c: ConsoleContext): boolean => planRequires(c, 'no-secret') && !takesWorkloads(c);
+
+const KeyChoice: Page = ({ c }) => (
   <>
     <p class="banner warning">
-      A key is never shown back. Paste the public key again, or untick the box to get a secret.
+      A key is never shown back. Paste the public key again
+      {planRequires(c, 'no-secret') ? '.' : ', or untick the box to get a secret.'}
     </p>
-    <Choice type="checkbox" name="hadKey" value="yes" checked label="Use a public key" />
+    {!needsKey(c) && <Choice type="checkbox" name="hadKey" value="yes" checked label="Use a public key" />}
   </>
 );
+
+/** Folded away, unless something has been typed there or the plan requires it. */
+const ProofFields: Page<{ draft: Draft; problem?: Refusal }> = ({ c, draft, problem }) => {
+  const [noSecret, addresses] = [planRequires(c, 'no-secret'), planRequires(c, 'addresses')];
+  const isTyped = draft.hadKey || Boolean(draft.addresses + draft.issuer + draft.subject + draft.claims);
+  const proof = noSecret
+    ? `Your plan requires ${alternativesIn(c)} in place of a secret`
+    : `Use ${alternativesIn(c)} in place of a secret`;
+  return (
+    <details open={isTyped || noSecret || addresses}>
+      <summary class="plain">{noSecret || addresses ? 'Keys and addresses' : `${proof}, or limit addresses`}</summary>
+      <div class="stack">
+        {(noSecret || addresses) && (
+          <p>
+            {proof}
+            {noSecret ? '.' : ', if you like.'}
+          </p>
+        )}
+        {draft.hadKey && <KeyChoice c={c} />}
+        <PublicKeyField required={needsKey(c)} problem={problem} />
+        {takesWorkloads(c) && <WorkloadFields c={c} draft={draft} problem={problem} />}
+        <AddressField c={c} draft={draft} problem={problem} />
+      </div>
+    </details>
+  );
+};
 
 export const GeneratePage: Page<{ draft: Draft; problem?: Refusal }> = ({ c, draft, problem }) => {
   const links = linksFor(c.var.merchant);
@@ -49,19 +74,8 @@ export const GeneratePage: Page<{ draft: Draft; problem?: Refusal }> = ({ c, dra
           problem={problem}
         />
         <PermissionPicker c={c} access={draft} problem={problem} />
-        <div class="field">
-          <label for="expiry">Expires</label>
-          <Select id="expiry" name="expiry" options={EXPIRIES} value={draft.expiry} />
-        </div>
-        <details open={draft.hadKey || Boolean(draft.addresses + draft.issuer + draft.subject + draft.claims)}>
-          <summary class="plain">Use {alternativesIn(c)} in place of a secret, or limit addresses</summary>
-          <div class="stack">
-            {draft.hadKey && <KeyChoice />}
-            <PublicKeyField problem={problem} />
-            {c.env.site.settings.trustedIssuers.length > 0 && <WorkloadFields c={c} draft={draft} problem={problem} />}
-            <AddressField draft={draft} problem={problem} />
-          </div>
-        </details>
+        <ExpiryField c={c} label="Expires" value={draft.expiry} problem={problem} />
+        <ProofFields c={c} draft={draft} problem={problem} />
         <SubmitOrCancel label="Generate" cancelTo={links.credentials} />
       </Form>
     </Layout>

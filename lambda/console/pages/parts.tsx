@@ -2,9 +2,9 @@ import type { Child, FC, PropsWithChildren } from 'hono/jsx';
 import { statusOf, type Credential } from '../../../lib/domain/credentials/credential';
 import { expiresWithin, EXPIRY_WARNING } from '../../../lib/domain/credentials/diagnostics';
 import { obstacleOf, type Obstacle } from '../../../lib/domain/credentials/obstacles';
-import { namesOf } from '../../../lib/domain/credentials/permissions';
 import { toIso } from '../../../lib/primitives/time';
 import { actorName } from '../activity-words';
+import { termsIn } from '../plan';
 import type { ConsoleContext } from '../site';
 
 const DAY_FORMAT = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium', timeZone: 'UTC' });
@@ -24,9 +24,9 @@ const OBSTACLES: Record<Obstacle, string> = { no_proof: 'No secret or key', no_p
 
 /** Green only for credentials that can get a token and are not about to expire. */
 export const Status: FC<{ c: ConsoleContext; credential: Credential }> = ({ c, credential }) => {
-  const { store, settings } = c.env.site;
+  const { store } = c.env.site;
   const status = statusOf(credential, store.now());
-  const obstacle = obstacleOf(credential, namesOf(settings.permissions), store.now());
+  const obstacle = obstacleOf(credential, termsIn(c), store.now());
   if (status === 'active' && obstacle) {
     return <span class="badge danger">{OBSTACLES[obstacle]}</span>;
   }

@@ -4,6 +4,7 @@ import type { Credential } from '../../../lib/domain/credentials/credential';
 import { warningsOf } from '../../../lib/domain/credentials/diagnostics';
 import { partsOf, WORKLOAD_PLATFORMS, type WorkloadPlatform } from '../../../lib/domain/proofs/known-platforms';
 import type { Refusal } from '../../../lib/primitives/errors';
+import { planRequires } from '../plan';
 import type { ProofDraft } from '../proof-form';
 import type { ConsoleContext } from '../site';
 import { TextArea, TextField } from './forms';
@@ -15,25 +16,31 @@ type Props = { draft: ProofDraft; problem?: Refusal };
 export const alternativesIn = (c: ConsoleContext): string =>
   c.env.site.settings.trustedIssuers.length > 0 ? 'a key or a workload' : 'a key';
 
-export const PublicKeyField: FC<{ problem?: Refusal }> = ({ problem }) => (
+export const PublicKeyField: FC<{ required?: boolean; problem?: Refusal }> = ({ required, problem }) => (
   <TextArea
     name="public_keys"
     label="Public key"
     value=""
+    required={required}
     hint="A PEM key or certificate, a JWK or a JWK set. Never paste a private key."
     problem={problem}
   />
 );
 
-export const AddressField: FC<Props> = ({ draft, problem }) => (
-  <TextArea
-    name="allowed_ips"
-    label="Allowed addresses"
-    value={draft.addresses}
-    hint="Up to 20 IP addresses or ranges, such as 203.0.113.0/24. Leave it empty to allow any."
-    problem={problem}
-  />
-);
+export const AddressField: Page<Props> = ({ c, draft, problem }) => {
+  const required = planRequires(c, 'addresses');
+  const advice = required ? 'Your plan requires at least one.' : 'Leave it empty to allow any.';
+  return (
+    <TextArea
+      name="allowed_ips"
+      label="Allowed addresses"
+      value={draft.addresses}
+      required={required}
+      hint={`Up to 20 IP addresses or ranges, such as 203.0.113.0/24. ${advice}`}
+      problem={problem}
+    />
+  );
+};
 
 /** The script reveals the boxes, and fills the subject from them. */
 const SubjectHelper: FC<{ platform: WorkloadPlatform; issuer?: string }> = ({ platform, issuer }) => (

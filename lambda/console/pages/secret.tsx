@@ -3,8 +3,9 @@ import { PATHS } from '../../../lib/deployment/routes';
 import { deadlineOf } from '../../../lib/domain/credentials/credential';
 import { toCredentialsFile, type IssuedCredential } from '../../../lib/domain/credentials/credentials-file';
 import { toJsonText } from '../../../lib/primitives/json';
-import { firstCalls } from '../first-calls';
+import { firstCalls, tokenCommand } from '../first-calls';
 import { linksFor } from '../links';
+import { permissionLabels, planRequires } from '../plan';
 import { Layout, type Page } from './layout';
 import { Copyable, Facts, Permissions, Time } from './parts';
 import { Warnings } from './proof-fields';
@@ -39,10 +40,9 @@ const FirstCalls: Page<{ clientId: string; file: string }> = ({ c, clientId, fil
 };
 
 const FirstCallWithNoSecret: Page<{ issued: IssuedCredential; file: string }> = ({ c, issued, file }) => {
-  const proof = issued.federation ? '--assertion-file TOKEN_FILE' : '--private-key private.pem';
   return (
     <>
-      <Copyable what="command" text={`npx --no tokenwell token --credentials ${file} ${proof}`} />
+      <Copyable what="command" text={tokenCommand(file, issued.federation ? 'workload' : 'key')} />
       <Copyable what="first call" text={whoamiCommand(c.env.site.issuer)} />
     </>
   );
@@ -77,7 +77,10 @@ export const SecretPage: Page<{ issued: IssuedCredential; after: 'generating' | 
             ['Client ID', <Copyable what="client ID" text={issued.clientId} />],
             ['Client secret', clientSecret ? <Copyable what="client secret" text={clientSecret} /> : 'None is needed.'],
             ['Target ID', <code>{issued.targetId}</code>],
-            ['Permissions', <Permissions names={issued.permissions} />],
+            [
+              'Permissions',
+              <Permissions names={after === 'rotating' ? permissionLabels(c, c.var.credential) : issued.permissions} />,
+            ],
           ]}
         />
         {previous && (
@@ -103,6 +106,7 @@ export const SecretPage: Page<{ issued: IssuedCredential; after: 'generating' | 
         <h2>Try it</h2>
         <p class="muted">
           Start in the folder where you saved the file. Each example reads the file, so none holds a secret.
+          {planRequires(c, 'addresses') && ' Run it from one of the allowed addresses.'}
         </p>
         {clientSecret ? (
           <FirstCalls c={c} clientId={issued.clientId} file={name} />

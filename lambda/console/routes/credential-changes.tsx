@@ -22,7 +22,7 @@ function save(c: ConsoleContext, aspect: Aspect, change: Change): Promise<Respon
         return render(c, <RemoveWorkloadPage c={c} />);
       }
       const saved = await updateCredential(c.env.site.store, c.var.member, c.var.credential.clientId, request);
-      return done(c, pageAbove(c, change), change.notice(saved));
+      return done(c, pageAbove(c, change), change.notice(saved, c));
     },
     (problem) => {
       // The form comes back with a new fingerprint, so a slip in it must not hide that it was stale too.

@@ -4,6 +4,7 @@ import { canManageCredentials } from '../../../lib/domain/merchants/members';
 import { cleanName } from '../../../lib/domain/merchants/names';
 import { holdsSecret } from '../../../lib/domain/credentials/redaction';
 import { AlreadyIssued, assertTakesCredentials } from '../../../lib/domain/credentials/roster';
+import { hasRoomOnPlan } from '../../../lib/domain/plans/policy';
 import { createCredential, type CredentialRequest } from '../../../lib/operations/credentials/create';
 import { listCredentials } from '../../../lib/operations/credentials/find';
 import { Refusal } from '../../../lib/primitives/errors';
@@ -13,7 +14,9 @@ import { CredentialListPage } from '../pages/credential-list';
 import { GeneratePage, type Draft } from '../pages/generate';
 import { AlreadyGeneratedPage } from '../pages/messages';
 import { permissionsOf, readAccess } from '../pages/permission-picker';
+import { NoRoomPage } from '../pages/plan';
 import { SecretPage } from '../pages/secret';
+import { countLive, planIn } from '../plan';
 import { addressesOf, federationOf, readProofDraft, toProofDraft } from '../proof-form';
 import { field, render, submit } from '../respond';
 import { isFound, readSearch, withoutSecrets } from '../search';
@@ -59,14 +62,20 @@ export const credentialListRoutes = new Hono<ConsoleEnv>()
     const search = readSearch(c, 'q');
     // A secret may be typed as its page shows it, with its prefix before the dots.
     const wanted = search.replace(/\w+_(…|\.{3})/g, '…');
-    const found = (await listCredentials(c.env.site.store, c.var.merchant)).filter(({ name, clientId, secrets }) =>
+    const all = await listCredentials(c.env.site.store, c.var.merchant);
+    const found = all.filter(({ name, clientId, secrets }) =>
       isFound(wanted, [name, clientId, ...secrets.map(({ lastFour }) => `…${lastFour}`)]),
     );
-    return render(c, <CredentialListPage c={c} credentials={found} search={search} />);
+    return render(c, <CredentialListPage c={c} all={all} credentials={found} search={search} />);
   })
 
-  .get('/new', allowedTo(canManageCredentials), (c) => {
+  .get('/new', allowedTo(canManageCredentials), async (c) => {
     assertTakesCredentials(c.var.merchant);
+    const plan = planIn(c);
+    const credentials = plan?.maxCredentials ? await listCredentials(c.env.site.store, c.var.merchant) : [];
+    if (!hasRoomOnPlan(plan, countLive(c, credentials))) {
+      return render(c, <NoRoomPage c={c} credentials={credentials} />);
+    }
     const draft = {
       formId: randomText(FORM_ID_LENGTH),
       name: '',

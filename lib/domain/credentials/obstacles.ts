@@ -1,11 +1,12 @@
 import { liveSecrets, takesAssertions, type Credential } from './credential';
+import { usablePermissions, type Terms } from './terms';
 
 export type Obstacle = 'no_proof' | 'no_permission';
 
-/** Why a merchant's credential gets no token although its status is active. `catalogue` is the permissions that its tokens could hold. */
-export function obstacleOf(credential: Credential, catalogue: string[], now: number): Obstacle | undefined {
+/** Why a merchant's credential gets no token although its status is active. */
+export function obstacleOf(credential: Credential, terms: Terms, now: number): Obstacle | undefined {
   if (liveSecrets(credential, now).length === 0 && !takesAssertions(credential)) {
     return 'no_proof';
   }
-  return credential.permissions.some((name) => catalogue.includes(name)) ? undefined : 'no_permission';
+  return usablePermissions(credential, terms).length > 0 ? undefined : 'no_permission';
 }

@@ -1,0 +1,52 @@
+/** What the pages ask about plans. The rules are the domain's. */
+import { isLive, type Credential } from '../../lib/domain/credentials/credential';
+import { isFullAccess, namesOf } from '../../lib/domain/credentials/permissions';
+import { usablePermissions, type Terms } from '../../lib/domain/credentials/terms';
+import {
+  planAllows,
+  planOfCredential,
+  planOfMerchant,
+  type NamedPlan,
+  type PlanRequirement,
+} from '../../lib/domain/plans/plan';
+import { breachesOf, type Breach } from '../../lib/domain/plans/policy';
+import type { ConsoleContext } from './site';
+
+export const planIn = (c: ConsoleContext): NamedPlan | undefined => planOfMerchant(c.env.site.settings, c.var.merchant);
+
+export const planRequires = (c: ConsoleContext, requirement: PlanRequirement): boolean =>
+  planIn(c)?.require?.includes(requirement) ?? false;
+
+export function termsIn(c: ConsoleContext): Terms {
+  const { settings } = c.env.site;
+  return { catalogue: namesOf(settings.permissions), plans: settings };
+}
+
+export const breachesIn = (c: ConsoleContext, credential: Credential): Breach[] =>
+  breachesOf(planOfCredential(c.env.site.settings, credential), credential, c.env.site.store.now());
+
+export const countLive = (c: ConsoleContext, credentials: Credential[]): number =>
+  credentials.filter((credential) => isLive(credential, c.env.site.store.now())).length;
+
+/** Whether it holds all that Full access would give on its plan. */
+export function hasFullAccess(c: ConsoleContext, credential: Credential): boolean {
+  const { settings } = c.env.site;
+  const plan = planOfCredential(settings, credential);
+  const inPlan = settings.permissions.filter(({ name }) => planAllows(plan, name));
+  const usable = usablePermissions(credential, termsIn(c));
+  return usable.length > 0 && isFullAccess(usable, inPlan);
+}
+
+/** The granted permissions that no token has, each with the reason. */
+export function unusableLabels(c: ConsoleContext, credential: Credential): string[] {
+  const terms = termsIn(c);
+  const usable = usablePermissions(credential, terms);
+  return credential.permissions
+    .filter((name) => !usable.includes(name))
+    .map((name) => `${name} (${terms.catalogue.includes(name) ? 'withheld by the plan' : 'no longer offered'})`);
+}
+
+export const permissionLabels = (c: ConsoleContext, credential: Credential): string[] => [
+  ...usablePermissions(credential, termsIn(c)),
+  ...unusableLabels(c, credential),
+];
