@@ -27,6 +27,8 @@ export const START = '';
 export interface Rule<Value = unknown> {
   /** What stands when two versions clash. It is asked only of values that differ. */
   stricter(ours: Value, theirs: Value): Value;
+  /** Only for values of which none is stricter than another, so that the table's stands: words for one, for a note. */
+  describeUnordered?(value: Value): string;
   /** What stands when the value cannot be known. */
   strictest?(now: number): Value;
   /** Words for what `after` allows and `before` does not. Default: the fact's name, if it allows more. */

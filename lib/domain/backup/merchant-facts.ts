@@ -8,6 +8,8 @@ import { entriesOf, wordsOfFact, type Kind, type Rule } from './facts';
 const lowerRole = (ours?: Role, theirs?: Role): Role | undefined =>
   ours && theirs && ROLES[Math.max(ROLES.indexOf(ours), ROLES.indexOf(theirs))];
 
+export const describePlan = (plan: string | null): string => (plan === null ? 'the default plan' : `the plan ${plan}`);
+
 const RULES: Record<string, Rule> = {
   ...mapValues(MERCHANT_SETTINGS, ({ stricter, strictest }) => ({
     stricter,
@@ -17,6 +19,11 @@ const RULES: Record<string, Rule> = {
     ...MERCHANT_SETTINGS.suspended,
     strictest: () => true,
     gains: (before) => (before ? ['the merchant'] : []),
+  },
+  plan: {
+    stricter: MERCHANT_SETTINGS.plan.stricter,
+    describeUnordered: describePlan,
+    gains: (_, after: string | null) => [describePlan(after)],
   },
   deleted: { stricter: (ours, theirs) => ours ?? theirs, gains: () => [] },
   members: {

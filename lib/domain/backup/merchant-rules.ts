@@ -9,11 +9,12 @@ import { START, stricter, wordsOfFact, type Edit, type Facts } from './facts';
 import { MERCHANT_FACTS } from './merchant-facts';
 import { reconcile, type Evidence } from './reconcile';
 
+const latestCopy = (credentials: Credential[]): Credential | undefined =>
+  credentials.filter((each) => each.statusVersion >= 0).sort((a, b) => b.statusVersion - a.statusVersion)[0];
+
 /** The copies on a lost merchant's credentials may be all that is left of a suspension. The latest copy counts, unless the trail explains it. */
 export function withCopiedStatus(merchant: Merchant, credentials: Credential[], byTrail?: Facts): Merchant {
-  const [copy] = credentials
-    .filter((each) => each.statusVersion >= 0)
-    .sort((a, b) => b.statusVersion - a.statusVersion);
+  const copy = latestCopy(credentials);
   if (!copy) {
     return merchant;
   }
@@ -23,6 +24,12 @@ export function withCopiedStatus(merchant: Merchant, credentials: Credential[], 
       : merchant[name],
   );
   return { ...merchant, ...(settings as MerchantSettings) };
+}
+
+/** No plan is stricter than another. The latest copy is what tokens went by, so it stands, unless the trail explains it. */
+export function withCopiedPlan(merchant: Merchant, credentials: Credential[], byTrail?: Facts): Merchant {
+  const copy = latestCopy(credentials);
+  return copy && copy.merchantPlan !== byTrail?.plan ? { ...merchant, plan: copy.merchantPlan } : merchant;
 }
 
 /** A suspension reaches only listed credentials, so each live one is listed, under a name that no other has. */

@@ -56,12 +56,28 @@ function stillInDoubt(tableSteps: Step[], landed: Step[], item: Version | undefi
   return tableSteps.filter((step) => step.isInDoubt && mayHaveLanded(step));
 }
 
-function notesOn(versions: Version[], clashes: string[]): string[] {
-  const names = [...new Set(clashes.map((fact) => wordsOfFact(fact)[0]))].join(', ');
+function notesOn<T>(kind: Kind<T>, versions: Version[], clashes: string[], facts: Facts): string[] {
+  const unordered = (fact: string): string | undefined => ruleOf(kind, fact)?.describeUnordered?.(facts[fact]);
+  const names = [...new Set(clashes.filter((fact) => !unordered(fact)).map((fact) => wordsOfFact(fact)[0]))].join(', ');
   const hasLatest = versions.some((version) => versions.every((other) => descendsFrom(version, other)));
   return [
     ...(hasLatest ? [] : ['Both sides changed it, or its trail is not whole, so the versions were joined.']),
     ...(names ? [`The versions clash in ${names}, so the stricter value stands.`] : []),
+    ...clashes
+      .filter(unordered)
+      .map(
+        (fact) =>
+          `The versions clash in ${fact}, which has no stricter value, so the table's stands: ${unordered(fact)}.`,
+      ),
+  ];
+}
+
+function notesOnUnconfirmed<T>(kind: Kind<T>, { edits }: Delta): string[] {
+  const unordered = edits.flatMap(({ fact, after }) => ruleOf(kind, fact)?.describeUnordered?.(after) ?? []);
+  const hasOthers = unordered.length === 0 || unordered.length < edits.length;
+  return [
+    ...(hasOthers ? ['A change was never confirmed, so the stricter of its old and new values stands.'] : []),
+    ...unordered.map((value) => `A change to ${value} was never confirmed. If it should hold, make it again.`),
   ];
 }
 
@@ -110,13 +126,13 @@ export function reconcile<T extends Stored>(kind: Kind<T>, evidence: Evidence<T>
   const doubts = [...later.filter(({ delta }) => !delta), ...lost, ...stillInDoubt(tableSteps, landed, item)].filter(
     ({ id }) => !known.has(id),
   );
-  const notes = notesOn(versions, clashes);
+  const notes = notesOn(kind, versions, clashes, joined.facts);
   let { facts, heads } = joined;
   for (const step of doubts) {
     if (step.delta) {
       const edits = step.delta.edits.map(({ fact, after }) => [fact, stricter(kind, fact, facts[fact], after)]);
       facts = { ...facts, ...(Object.fromEntries(edits) as Facts) };
-      notes.push('A change was never confirmed, so the stricter of its old and new values stands.');
+      notes.push(...notesOnUnconfirmed(kind, step.delta));
     } else {
       facts = assumeWorst(kind, facts, step, now);
       notes.push(

@@ -2,8 +2,8 @@
 import { changesRoster, makesCredential } from '../../domain/audit/entry';
 import { CREDENTIAL_FACTS } from '../../domain/backup/credential-facts';
 import { editsOf, type Facts } from '../../domain/backup/facts';
-import { MERCHANT_FACTS } from '../../domain/backup/merchant-facts';
-import { asSaved, withCopiedStatus, withLiveListed } from '../../domain/backup/merchant-rules';
+import { describePlan, MERCHANT_FACTS } from '../../domain/backup/merchant-facts';
+import { asSaved, withCopiedPlan, withCopiedStatus, withLiveListed } from '../../domain/backup/merchant-rules';
 import { reconcile } from '../../domain/backup/reconcile';
 import type { Credential } from '../../domain/credentials/credential';
 import { blankMerchant, type Merchant } from '../../domain/merchants/merchant';
@@ -96,9 +96,17 @@ function planMerchant(
   }
   if (!found && !overwrite) {
     const copies = plan.credentials.flatMap((each) => each.found ?? []);
+    const byTrail = byTrailAlone(plan, now);
     correct(
-      withCopiedStatus(wanted, copies, byTrailAlone(plan, now)),
+      withCopiedStatus(wanted, copies, byTrail),
       'Its item is lost, and the stricter status that its credentials show stands.',
+    );
+    // A damaged item may still show that a change had yet to reach the copies.
+    const current = copies.filter(({ statusVersion }) => statusVersion >= (Number(weighed.item?.statusVersion) || 0));
+    const copied = withCopiedPlan(wanted, current, byTrail);
+    correct(
+      copied,
+      `Its item is lost, and its credentials show ${describePlan(copied.plan)}, which stands in place of ${describePlan(wanted.plan)}.`,
     );
   }
   if (found && plan.latestCopy > found.statusVersion) {

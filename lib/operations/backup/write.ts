@@ -13,10 +13,11 @@ import { addMissingPointers, pointersOf, replacing, unfinishedItem } from '../..
 import { putItems } from '../../store/backup/table-access';
 import { commit, Overtaken, type Change } from '../../store/changes';
 import { credentialWrite } from '../../store/credential-changes';
+import { formatOf } from '../../store/credential-item';
 import { eraseOwnedItems } from '../../store/erase';
 import { deletePointers, pointersTo } from '../../store/index/pointers';
-import { credentialKey, merchantKey } from '../../store/item-keys';
-import { encodeMerchant, findEvenIfDeleted } from '../../store/merchant-item';
+import { credentialKey, FIRST_FORMAT, merchantKey } from '../../store/item-keys';
+import { encodeMerchant, findEvenIfDeleted, formatOfMerchant } from '../../store/merchant-item';
 import { copyStatus, copyStatusTo } from '../../store/status-copies';
 import type { Store } from '../../store/table';
 import { recordsToCopy, type Plan } from './plan';
@@ -39,7 +40,7 @@ async function writeItem<T>(
 }
 
 function writeMerchant(store: Store, actor: Actor, planned: Planned<Merchant>, latestCopy: number): Promise<void> {
-  const { wanted, item } = planned;
+  const { found, wanted, item } = planned;
   const { targetId } = wanted;
   // Past every copy that the table holds, so that this status replaces them all.
   const statusVersion = Math.max(wanted.statusVersion, latestCopy) + 1;
@@ -48,6 +49,7 @@ function writeMerchant(store: Store, actor: Actor, planned: Planned<Merchant>, l
     targetId,
     key: merchantKey(targetId),
     land: replacing(store, item, encodeMerchant({ ...wanted, statusVersion, appliedStatusVersion })),
+    formats: { before: found ? formatOfMerchant(found) : FIRST_FORMAT, after: formatOfMerchant(wanted) },
     record: { actor, action: 'merchant.restored', subject: targetId, ...overruled(MERCHANT_FACTS, planned) },
   });
 }
@@ -58,6 +60,7 @@ function writeCredential(store: Store, actor: Actor, planned: Planned<Credential
     targetId: wanted.targetId,
     key: credentialKey(wanted.clientId),
     land: found ? credentialWrite(store, found, wanted) : replacing(store, item, unfinishedItem(usage, wanted)),
+    formats: { before: found ? formatOf(found) : FIRST_FORMAT, after: formatOf(wanted) },
     record: { actor, action: 'credential.restored', subject: wanted.clientId, ...overruled(CREDENTIAL_FACTS, planned) },
     pointers: [found ?? wanted, wanted].flatMap(pointersTo),
   });
