@@ -122,12 +122,24 @@ export const INVARIANTS = {
   'a change to a merchant has reached its credentials once every request is answered'({ holders, requests }) {
     if (requests.every(({ outcome }) => outcome !== 'unknown')) {
       for (const holder of holders.filter(({ merchant }) => merchant)) {
-        const { statusVersion, claims } = holder.merchant;
+        const { statusVersion, claims, plan } = holder.merchant;
         expect(isSettled(holder)).toBe(true);
         for (const credential of holder.credentials) {
-          expect([credential.statusVersion, credential.merchantClaims]).toEqual([statusVersion, claims]);
+          expect([credential.statusVersion, credential.merchantClaims, credential.merchantPlan]).toEqual([
+            statusVersion,
+            claims,
+            plan,
+          ]);
         }
       }
+    }
+  },
+
+  'an item has format 4 exactly while it holds a plan, and a credential repeats that among its secrets'({ items }) {
+    for (const { pk, v, plan, merchantPlan, secrets } of items.filter(
+      ({ pk, sk }) => /^(client|merchant)#/.test(pk) && sk === '-',
+    )) {
+      expect([pk, v === 4, secrets?.v]).toEqual([pk, Boolean(plan ?? merchantPlan), merchantPlan && 4]);
     }
   },
 

@@ -36,6 +36,20 @@ const shop = `/merchants/${SHOP}`;
 const own = ({ clientId }) => `${shop}/credentials/${clientId}`;
 const suspendShop = (store) => setSuspended(store, 'operator:set-up', SHOP, { suspended: true });
 
+/** The stage itself has no plans, so that every other row shows what is stored without them. */
+const withPlans = (store) => ({
+  ...store,
+  offer: { ...store.offer, readPlans: async () => ({ plans: { free: {}, pro: {} }, defaultPlan: 'free' }) },
+});
+const setPlan = (store, actor, plan) => updateMerchant(withPlans(store), actor, SHOP, { plan });
+const startOnPro = (store) => setPlan(store, 'operator:set-up', 'pro');
+const changeOfPlan = (plan, before) => ({
+  covers: ['updateMerchant'],
+  before,
+  run: async ({ store, actor }) => void (await setPlan(store, actor, plan)),
+  records: ['merchant.updated'],
+});
+
 /** Every import brings the same client ID, so that any two of them race for it. */
 const importFor = (targetId, secret) =>
   async function ({ world, store, actor }) {
@@ -77,6 +91,16 @@ export const OPERATIONS = {
     run: ({ api }) => api('PATCH', shop, { name: 'Private Renamed', claims: { plan: 'gold' } }),
     records: ['merchant.updated'],
   },
+  'make a merchant on a plan': {
+    covers: ['createMerchant'],
+    run: async ({ store, actor }) =>
+      void (await createMerchant(withPlans(store), actor, { name: 'New', targetId: 'newcomer', plan: 'pro' })),
+    records: ['merchant.created'],
+    saysDone: /already exists/,
+  },
+  'put the merchant on a plan': changeOfPlan('pro'),
+  'move the merchant to another plan': changeOfPlan('free', startOnPro),
+  'put the merchant back on the default plan': changeOfPlan(null, startOnPro),
   suspend: {
     covers: ['setSuspended'],
     run: ({ api }) => api('PATCH', shop, { suspended: true }),
@@ -123,6 +147,19 @@ export const OPERATIONS = {
     }),
     records: ['credential.created'],
     saysDone: /already been carried out/,
+  },
+  'make a credential on a plan': {
+    covers: ['createCredential'],
+    before: startOnPro,
+    run: async ({ store, actor }) => ({
+      secret: await createCredential(withPlans(store), actor, {
+        targetId: SHOP,
+        name: 'Private Pro',
+        permissions: 'all',
+      }),
+    }),
+    records: ['credential.created'],
+    saysDone: /already exist/,
   },
   'make a key credential': {
     covers: ['createCredential'],
@@ -347,7 +384,7 @@ export const OPERATIONS = {
 /** What `lib/operations` exports that changes nothing, or only as a step of a row above. */
 export const NOT_OPERATIONS = [
   ...['readRoster', 'listCredentials', 'listAllCredentials', 'getCredential', 'getWithMerchant', 'findOwnCredential'],
-  ...['listMerchants', 'merchantsOf', 'isVouchedFor', 'standingPermissions', 'offerOf', 'checkAgainstOffer'],
+  ...['listMerchants', 'merchantsOf', 'isVouchedFor', 'standingOf', 'offerOf', 'checkAgainstOffer'],
   ...[
     'findLookAlikes',
     'countHolders',
@@ -360,4 +397,5 @@ export const NOT_OPERATIONS = [
     'recordsToCopy',
   ],
   ...['getCredentialToChange', 'assertLive', 'recordChange', 'nearExpiries', 'EVENTS_AT_ONCE'],
+  ...['getToChange', 'termsOf', 'termsIfKnown', 'assertPlanOffered', 'countMerchantsByPlan'],
 ];

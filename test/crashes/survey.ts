@@ -55,6 +55,7 @@ export function stateOf(holder, now) {
       name: merchant.name,
       suspended: merchant.suspended,
       claims: merchant.claims,
+      plan: merchant.plan,
       members: Object.fromEntries(
         merchant.members.map(({ email, role, identity }) => [email, { role, joined: !!identity }]),
       ),
@@ -74,7 +75,11 @@ const IMPORTED = { ...auditedSettings(blankCredential()), permissions: ['orders:
 const STEPS = {
   'merchant.created': (state, { detail, after }) => {
     expect(state).toEqual({});
-    Object.assign(state, { name: detail, suspended: false, claims: {}, members: {}, credentials: {} }, after);
+    Object.assign(
+      state,
+      { name: detail, suspended: false, claims: {}, plan: null, members: {}, credentials: {} },
+      after,
+    );
   },
   'merchant.updated': changeOf((state) => state),
   'merchant.suspended': changeOf((state) => state),
@@ -83,7 +88,7 @@ const STEPS = {
   'credential.imported': (state, record) => addCredential(state, { ...record, after: IMPORTED }),
   'credential.renamed': changeOf((state, subject) => state.credentials[subject]),
   'credential.updated': changeOf((state, subject) => state.credentials[subject]),
-  'merchant.restored': (state, { after }) => Object.assign(state, pick(after, ['name', 'suspended', 'claims'])),
+  'merchant.restored': (state, { after }) => Object.assign(state, pick(after, ['name', 'suspended', 'claims', 'plan'])),
   'credential.restored': (state, { subject, after }) =>
     Object.assign(state.credentials[subject], pick(after, Object.keys(state.credentials[subject]))),
   'credential.rotated': nothing,
@@ -121,7 +126,7 @@ function addCredential(state, { subject, detail, after }) {
 export function replay(holder) {
   // The holders of the platform's own credentials are there from the start, with no record.
   const name = OWN_HOLDERS.get(holder.targetId);
-  const state = name ? { name, suspended: false, claims: {}, members: {}, credentials: {} } : {};
+  const state = name ? { name, suspended: false, claims: {}, plan: null, members: {}, credentials: {} } : {};
   for (const record of holder.trail) {
     STEPS[record.action](state, record);
   }

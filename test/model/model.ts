@@ -6,11 +6,20 @@
  *
  * | Subject    | Kinds of fact                                                                                  |
  * | ---------- | ---------------------------------------------------------------------------------------------- |
- * | Merchant   | active, claim/NAME, role/EMAIL, login/EMAIL                                                    |
+ * | Merchant   | active, plan, claim/NAME, role/EMAIL, login/EMAIL                                              |
  * | Credential | live, name, expiry, lifetime, compatible, secret/ID (its deadline), key/ID, permission/NAME,   |
  * |            | address/IP, claim/NAME                                                                         |
  */
 export const ROLES = ['none', 'viewer', 'admin', 'owner'];
+
+/** A merchant whose `plan` is 0 is on the default. */
+export const DEFAULT_PLAN = 'open';
+export const PLANS = {
+  open: {},
+  reader: { permissions: ['orders:read', 'products:read'] },
+  bank: { maxExpiryDays: 7, require: ['addresses'] },
+  small: { maxCredentials: 2 },
+};
 
 export const subjectOf = (fact) => fact.split('/')[0];
 export const kindOf = (fact) => fact.split('/')[1];
@@ -64,6 +73,10 @@ export class Deployment {
   isActive = (credential, now) => this.isLive(credential, now) && this.get(`${this.merchantOf(credential)}/active`) > 0;
   workingSecrets = (credential, now) => this.all(credential, 'secret').filter(([, deadline]) => deadline > now);
   permissionsOf = (credential) => this.all(credential, 'permission').map(([name]) => name);
+  planNameOf = (subject) => this.get(`${this.merchantOf(subject)}/plan`) || DEFAULT_PLAN;
+  planOf = (subject) => PLANS[this.planNameOf(subject)];
+  planAllows = (subject, permission) => this.planOf(subject).permissions?.includes(permission) ?? true;
+  usableBy = (credential) => this.permissionsOf(credential).filter((name) => this.planAllows(credential, name));
 
   /** A deletion leaves no trail, so the deployment forgets. */
   erase(merchant) {
@@ -77,13 +90,17 @@ export class Deployment {
   answer({ credential, secret, key, needsCompatible, address }, now) {
     const of = (name) => this.get(`${credential}/${name}`);
     const isProven = secret ? of(`secret/${secret}`) > now : of(`key/${key}`) && (!needsCompatible || of('compatible'));
-    const scope = this.permissionsOf(credential).sort();
+    const scope = this.usableBy(credential).sort();
     if (!isProven || !of(`address/${address}`) || !this.isActive(credential, now) || scope.length === 0) {
       return undefined;
     }
     return {
       scope,
-      claims: Object.fromEntries([...this.all(this.merchantOf(credential), 'claim'), ...this.all(credential, 'claim')]),
+      claims: Object.fromEntries([
+        ...this.all(this.merchantOf(credential), 'claim'),
+        ...this.all(credential, 'claim'),
+        ['plan', this.planNameOf(credential)],
+      ]),
       lifetime: of('lifetime'),
     };
   }
@@ -94,6 +111,6 @@ export class Deployment {
     const isEnded = [...this.history].some((change) => endings.includes(change.fact) && !knew.has(change));
     return isEnded || !this.isActive(credential, now)
       ? undefined
-      : scope.filter((name) => this.permissionsOf(credential).includes(name));
+      : scope.filter((name) => this.usableBy(credential).includes(name));
   }
 }

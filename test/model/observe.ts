@@ -5,7 +5,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { sha256 } from '../../lib/domain/credentials/identifiers';
 import { readRoster } from '../../lib/operations/credentials/find';
 import { merchantsOf } from '../../lib/operations/members';
-import { standingPermissions } from '../../lib/operations/tokens';
+import { standingOf } from '../../lib/operations/tokens';
 import { findMerchant } from '../../lib/store/merchant-item';
 import { withAssertion } from '../support/assertions';
 import { ROLES } from './model';
@@ -13,8 +13,9 @@ import { ADDRESSES, CLAIMS, DEFAULT_LIFETIME, KEYS, MERCHANTS, nameOf } from './
 
 const claimFacts = (claims) => Object.entries(claims).map(([name, value]) => [`claim/${name}`, value]);
 
-const merchantFacts = ({ suspended, claims, members }) => [
+const merchantFacts = ({ suspended, plan, claims, members }) => [
   ['active', Number(!suspended)],
+  ['plan', plan ?? 0],
   ...claimFacts(claims),
   ...members.map(({ email, role }) => [`role/${email}`, ROLES.indexOf(role)]),
   ...members.map(({ email, identity }) => [`login/${email}`, identity ?? 0]),
@@ -94,12 +95,15 @@ export async function probe(stage, side, credentials) {
   const findings = [];
   for (const credential of credentials) {
     for (const token of side.tokens.filter((each) => each.credential === credential)) {
-      const got = await standingPermissions(side.world.store, {
+      const got = await standingOf(side.world.store, side.world.settings, {
         clientId: stage.clientIds.get(credential),
         targetId: side.model.merchantOf(credential),
         tokenId: token.id,
         permissions: token.scope,
-      }).catch((error) => error.name);
+      }).then(
+        (standing) => standing?.permissions,
+        (error) => error.name,
+      );
       const question = `Token ${side.tokens.indexOf(token)} of ${credential}`;
       findings.push({ question, token, got, expect: (model) => model.standing(token, stage.now()) });
     }

@@ -4,6 +4,7 @@
  * - `on`: whether it changes a `merchant` or a `credential`, which must be there and live.
  * - `options`: a step picks one.
  * - `when`: what else must hold, or the step is skipped. `mayRefuse`: when the product may say no.
+ * - `breaksPlan`: when the product must say no, and name the merchant's plan.
  * - `run`: does it to the real deployment.
  * - `changes`: the facts that it sets, given what `run` returned.
  */
@@ -21,7 +22,7 @@ import { setSuspended, updateMerchant } from '../../lib/operations/merchants/upd
 import { DAY, HOUR } from '../../lib/primitives/time';
 import { revokeToken } from '../../lib/store/revocations';
 import { OPERATOR } from '../support/world';
-import { ROLES } from './model';
+import { PLANS, ROLES } from './model';
 import { ADDRESSES, CLAIMS, DEFAULT_LIFETIME, KEYS, MERCHANTS, nameSecret, PERMISSIONS } from './stage';
 
 const EMAILS = ['ann@example.com', 'bob@example.com'];
@@ -63,11 +64,23 @@ function rotated(context, { overlap, endTokens: endsTokens }, issued) {
 }
 const cannotRotate = (context) => secretsOf(context).length === 0 || secretsOf(context).length >= 5;
 
+const needsAddresses = ({ model, merchant }) => model.planOf(merchant).require?.includes('addresses');
+const isTooLong = ({ model, merchant }, expiresIn) =>
+  expiresIn > (model.planOf(merchant).maxExpiryDays ?? Infinity) * DAY;
+const isFull = ({ model, merchant, now }) =>
+  model.credentialsOf(merchant).filter((each) => model.isLive(each, now)).length >=
+  (model.planOf(merchant).maxCredentials ?? Infinity);
+
 export const OPERATIONS = {
   'make a credential': {
     on: 'merchant',
     options: NAMES,
     when: (context, name) => isActive(context) && isNameFree(context, name),
+    breaksPlan: (context) =>
+      isFull(context) ||
+      needsAddresses(context) ||
+      isTooLong(context, Infinity) ||
+      PERMISSIONS.slice(0, 2).some((name) => !context.model.planAllows(context.merchant, name)),
     run: ({ store, merchant }, name) =>
       createCredential(store, OPERATOR, { targetId: merchant, name, permissions: PERMISSIONS.slice(0, 2) }),
     changes({ stage, model, merchant, now }, name, issued) {
@@ -88,11 +101,21 @@ export const OPERATIONS = {
     (_, name) => ({ name }),
     isNameFree,
   ),
-  'set permissions': setting(
-    [[0], [1], [0, 1], [0, 2], [0, 1, 2]].map((places) => places.map((place) => PERMISSIONS[place])),
-    (permissions) => ({ permissions }),
-    (_, permissions) => only('permission', PERMISSIONS, permissions),
-  ),
+  'set the plan': {
+    on: 'merchant',
+    options: [...Object.keys(PLANS), null],
+    run: ({ store, merchant }, plan) => updateMerchant(store, OPERATOR, merchant, { plan }),
+    changes: (_, plan) => ({ plan: plan ?? 0 }),
+  },
+  'set permissions': {
+    ...setting(
+      [[0], [1], [0, 1], [0, 2], [0, 1, 2]].map((places) => places.map((place) => PERMISSIONS[place])),
+      (permissions) => ({ permissions }),
+      (_, permissions) => only('permission', PERMISSIONS, permissions),
+    ),
+    breaksPlan: ({ model, credential }, permissions) =>
+      permissions.some((name) => !model.planAllows(credential, name) && !model.get(`${credential}/permission/${name}`)),
+  },
   'grant a permission to the holders of another': {
     on: 'merchant',
     options: [
@@ -104,16 +127,23 @@ export const OPERATIONS = {
     run: ({ store }, [permission, holding]) => grantToHolders(store, OPERATOR, { permission, holding }),
     changes({ model, now }, [permission, holding]) {
       const holders = MERCHANTS.flatMap((merchant) => model.credentialsOf(merchant)).filter(
-        (each) => model.isLive(each, now) && model.get(`${each}/permission/${holding}`),
+        (each) =>
+          model.isLive(each, now) && model.get(`${each}/permission/${holding}`) && model.planAllows(each, permission),
       );
       holders.forEach((each) => model.set(each, { [`permission/${permission}`]: 1 }));
     },
   },
-  'set addresses': setting(
-    [[], [ADDRESSES[0]], [ADDRESSES[1]], ADDRESSES.slice(0, 2)],
-    (allowedIps) => ({ allowedIps }),
-    (_, allowed) => only('address', ADDRESSES, allowed.length > 0 ? allowed : ADDRESSES),
-  ),
+  'set addresses': {
+    ...setting(
+      [[], [ADDRESSES[0]], [ADDRESSES[1]], ADDRESSES.slice(0, 2)],
+      (allowedIps) => ({ allowedIps }),
+      (_, allowed) => only('address', ADDRESSES, allowed.length > 0 ? allowed : ADDRESSES),
+    ),
+    breaksPlan: (context, allowed) =>
+      needsAddresses(context) &&
+      allowed.length === 0 &&
+      !context.model.get(`${context.credential}/address/${ADDRESSES.at(-1)}`),
+  },
   'set keys': setting(
     [['k0'], [], ['k1'], ['k0', 'k1']],
     (names) => ({ publicKeys: names.map((name) => KEYS[name].pem) }),
@@ -134,11 +164,16 @@ export const OPERATIONS = {
     (tokenLifetimeSeconds) => ({ tokenLifetimeSeconds }),
     (_, seconds) => ({ lifetime: seconds ?? DEFAULT_LIFETIME }),
   ),
-  'set the expiry': setting(
-    [30 * DAY, 5 * HOUR, null],
-    (expiresIn) => ({ expiresIn }),
-    ({ now }, expiresIn) => ({ expiry: now + (expiresIn ?? Infinity) }),
-  ),
+  'set the expiry': {
+    ...setting(
+      [30 * DAY, 5 * HOUR, null],
+      (expiresIn) => ({ expiresIn }),
+      ({ now }, expiresIn) => ({ expiry: now + (expiresIn ?? Infinity) }),
+    ),
+    breaksPlan: (context, expiresIn) =>
+      isTooLong(context, expiresIn ?? Infinity) &&
+      context.now + (expiresIn ?? Infinity) > context.model.get(`${context.credential}/expiry`),
+  },
   rotate: {
     on: 'credential',
     options: pairs([DAY, 0, HOUR], [false, true]).map(([overlap, endTokens]) => ({ overlap, endTokens })),

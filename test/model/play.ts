@@ -23,7 +23,7 @@ export const TROUBLES = {
 };
 
 async function change(given, { step, option, trouble }) {
-  const { on, when = () => true, mayRefuse = () => false, run, changes } = OPERATIONS[step];
+  const { on, when = () => true, mayRefuse = () => false, breaksPlan, run, changes } = OPERATIONS[step];
   const { skew = 0, denied, isLost } = TROUBLES[trouble] ?? {};
   const { model, side, merchant, credential } = given;
   const now = given.now + skew;
@@ -45,7 +45,9 @@ async function change(given, { step, option, trouble }) {
     // A credential's name is on its merchant's item.
     model.record(`${step === 'rename' ? merchant : context[on]}/doubt`);
   }
-  if (!error) {
+  if (breaksPlan?.(context, option)) {
+    expect(error?.message).toEqual(expect.stringContaining(`The plan ${model.planNameOf(merchant)} `));
+  } else if (!error) {
     model.set(context[on], changes(context, option, result) ?? {});
   } else if (!isLost && !(error instanceof Refusal && mayRefuse(context))) {
     throw error;
@@ -107,6 +109,8 @@ const OPENING = [
   { step: 'invite, or change a role', option: ['ann@example.com', 'owner'] },
   { step: 'invite, or change a role', option: ['bob@example.com', 'admin'] },
   { step: 'sign in', option: ['ann@example.com', 'first account'] },
+  { step: 'set the plan', who: 'm1', option: 'reader' },
+  { step: 'make a credential', who: 'm1', option: 'Billing' },
   { step: 'revoke a token', needsToken: true },
   { step: 'revoke a token', needsToken: true },
   { step: 'restore', side: 'new', from: 'other, now' },

@@ -74,7 +74,10 @@ export function join(model, file, { shown, noted, unsure, now }) {
     const [subject, kind] = fact.split('/');
     const at = (value) => asOf(now, fact, value);
     const value = at(shown.get(fact));
-    const right = strictest(latest(model, fact).map(at));
+    // No plan is stricter than another, so the table's stands in a clash.
+    const isPlanClash = kind === 'plan' && ours.includes(fact) && theirs.includes(fact);
+    const candidates = isPlanClash ? [table.get(fact)] : latest(model, fact).map(at);
+    const right = kind === 'plan' ? candidates : strictest(candidates);
     const bothChanged = (what) =>
       [ours, theirs].every((side) => side.some((each) => each.startsWith(`${subject}/${what}`)));
     // Two lists of addresses may have none in common, and an empty list would allow all.
@@ -95,6 +98,9 @@ export function join(model, file, { shown, noted, unsure, now }) {
       // A name grants nothing, and may have to give way to another credential's.
       const isSaid = wasStricter || noted.has(subject) || noted.has(model.merchantOf(subject));
       broken.push(...(isSaid ? [] : [`${fact} is ${value}, and not ${right}, with no note`]));
+    } else if (kind === 'plan') {
+      const isSaid = wasStricter || (noted.has(subject) && (unsure.has(subject) || unsure.has(fact)));
+      broken.push(...(isSaid ? [] : [`${fact} is ${value}, and should be ${right}`]));
     } else if (!right.some((bound) => isWithin(value, bound))) {
       broken.push(`LOOSER: ${fact} is ${value}, and should be ${right}`);
     } else if (!wasStricter && !(mayBeStricter && noted.has(subject))) {
@@ -133,7 +139,9 @@ export function overwrite(model, file, merchant, { shown, revived, now }) {
   }
 
   const isLoosened = (fact) =>
-    kindOf(fact) !== 'name' && !isWithin(asOf(now, fact, model.get(fact)), asOf(now, fact, table.get(fact)));
+    kindOf(fact) === 'plan'
+      ? model.get(fact) !== table.get(fact)
+      : kindOf(fact) !== 'name' && !isWithin(asOf(now, fact, model.get(fact)), asOf(now, fact, table.get(fact)));
   const unlisted = subjects.flatMap((subject) => {
     const loosened = [...model.values.keys()].filter((fact) => subjectOf(fact) === subject && isLoosened(fact));
     // One line may tell of a member with their sign-in, or of a whole credential that comes back.

@@ -43,8 +43,8 @@ export const MISHAPS = {
   },
   'the merchant is lost, and made again': {
     on: 'merchant',
-    // Whoever made it again may have meant it to have no claims.
-    blurs: 'claim',
+    // Whoever made it again may have meant it to have no claims, and the default plan.
+    blurs: ['claim', 'plan'],
     async run({ store, merchant }) {
       await deleteItem(store, merchantKey(merchant));
       await createMerchant(store, OPERATOR, { targetId: merchant, name: merchant });
@@ -93,7 +93,7 @@ export const SETBACKS = {
     await updateItem(store, key, { v: 99 });
     const noted = await restoreAll(context, store, file);
     // Every format keeps the meaning of the merchant's status.
-    const own = (each) => ({ ...each, suspended: 0, merchantClaims: 0, statusVersion: 0 });
+    const own = (each) => ({ ...each, suspended: 0, merchantClaims: 0, merchantPlan: 0, statusVersion: 0 });
     const isUntouched = isDeepStrictEqual(own(await getItem(store, key)), own({ ...item, v: 99 }));
     const works = (await probe(stage, side, [credential])).some(({ issued }) => issued);
     await store.client.send(setFormat(store, key, item.v));
@@ -136,9 +136,7 @@ export async function restore(context, { from, age = 0, mishap, setback, writes 
     if ([...model.history].some(({ fact }) => fact === `${subject}/doubt`)) {
       unsure.add(subject);
     }
-    if (MISHAPS[mishap].blurs) {
-      unsure.add(`${subject}/${MISHAPS[mishap].blurs}`);
-    }
+    MISHAPS[mishap].blurs?.forEach((kind) => unsure.add(`${subject}/${kind}`));
   }
   const first = setback ? await SETBACKS[setback](context, file, { writes }) : {};
   const noted = new Set([...(first.noted ?? []), ...(await restoreAll(context, store, file))]);

@@ -5,7 +5,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { encode } from '../../lib/store/table';
 import { keyPair } from '../support/assertions';
 import { startWorld } from '../support/world';
-import { Deployment } from './model';
+import { DEFAULT_PLAN, Deployment, PLANS } from './model';
 
 export const MERCHANTS = ['m0', 'm1'];
 export const PERMISSIONS = ['orders:read', 'orders:write', 'products:read'];
@@ -20,7 +20,12 @@ export async function startStage() {
     key.thumbprint = await calculateJwkThumbprint(key.jwk);
   }
   const options = {
-    settings: { signingAlgorithm: 'ES256', tokenLifetimeSeconds: DEFAULT_LIFETIME },
+    settings: {
+      signingAlgorithm: 'ES256',
+      tokenLifetimeSeconds: DEFAULT_LIFETIME,
+      plans: PLANS,
+      defaultPlan: DEFAULT_PLAN,
+    },
     startAt: Date.now(),
   };
   const worlds = { old: await startWorld(options), new: await startWorld(options) };

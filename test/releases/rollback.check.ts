@@ -1,52 +1,75 @@
-/** The real 0.3.0, which lowers the `v` of any credential that it copies a status to, against an item of format 4. */
+/** The real 0.3.0, which lowers the `v` of any credential that it copies a status to, against a merchant with a plan. */
 import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { LOCAL_AWS } from '../../lib/local/environment';
-import { isNewer } from '../../lib/store/backup/items';
-import { credentialKey } from '../../lib/store/item-keys';
-import { getItem, updateItem } from '../../lib/store/table';
+import { deleteMerchant } from '../../lib/operations/merchants/delete';
+import { updateMerchant } from '../../lib/operations/merchants/update';
+import { credentialKey, merchantKey } from '../../lib/store/item-keys';
+import { deleteItem, updateItem } from '../../lib/store/table';
 import { call, formOf } from '../support/http';
-import { startDev, succeed } from '../support/processes';
+import { run, startDev, succeed } from '../support/processes';
 import { buildRelease } from '../support/release-build';
 import { scratch } from '../support/tools';
 import { credentialOf } from '../support/visitor';
+import { OPERATOR } from '../support/world';
 
-let dev, store, command;
+const offer = { readPlans: async () => ({ plans: { free: {} }, defaultPlan: 'free' }) };
+let cli, dev, store, backup, shop, lost, other;
+
+const argumentsOf = (line) => [cli, ...line.split(' '), '--data', dev.data, '--json'];
+const command = async (line) => JSON.parse(await succeed(process.execPath, argumentsOf(line)));
+const attempt = (line) => run(process.execPath, argumentsOf(line));
+const statusOf = async (each) => (await call(`${dev.url}/token`, { method: 'POST', body: formOf(each) })).status;
+const change = (targetId, settings) => updateMerchant(store, OPERATOR, targetId, settings);
+
+async function merchantWithCredential(targetId) {
+  await command(`merchants create --name ${targetId} --target ${targetId} --owner boss@example.com`);
+  return credentialOf(await command(`credentials create --target ${targetId} --name Sync --full-access`));
+}
 
 beforeAll(async () => {
-  const cli = join(await buildRelease({ version: '0.3.0', commit: '0ae6732' }, scratch()), 'dist/lib/cli.mjs');
+  cli = join(await buildRelease({ version: '0.3.0', commit: '0ae6732' }, scratch()), 'dist/lib/cli.mjs');
   dev = await startDev({ command: [process.execPath, cli], cwd: scratch() });
-  command = async (line) =>
-    JSON.parse(await succeed(process.execPath, [cli, ...line.split(' '), '--data', dev.data, '--json']));
   const { dynamoDbUrl, outputs } = JSON.parse(readFileSync(join(dev.data, 'running.json'), 'utf8'));
-  store = { client: new DynamoDBClient({ ...LOCAL_AWS, endpoint: dynamoDbUrl }), table: outputs.TableName };
+  const client = new DynamoDBClient({ ...LOCAL_AWS, endpoint: dynamoDbUrl });
+  store = { client, table: outputs.TableName, now: Date.now, offer };
+  [shop, lost, other] = await Promise.all(['shop', 'lost', 'other'].map(merchantWithCredential));
+  backup = join(scratch(), 'backup.jsonl');
+  await command(`backup --out ${backup}`);
+  await change('shop', { plan: 'free' });
 }, 180_000);
 afterAll(() => dev.stop());
 
-test('0.3.0 goes on refusing a credential that repeats its format among its secrets, and still suspends it', async () => {
-  const create = async (name) =>
-    credentialOf(await command(`credentials create --target demo --name ${name} --full-access`));
-  const [unmarked, marked] = [await create('Unmarked'), await create('Marked')];
-  const backup = join(scratch(), 'backup.jsonl');
-  await command(`backup --out ${backup}`);
-  await command(`credentials update ${marked.clientId} --claim stands=for-a-newer-setting`);
-  const { lastChange } = await getItem(store, credentialKey(marked.clientId));
-  await updateItem(store, { pk: 'audit#demo', sk: lastChange }, { v: 4 });
-  await updateItem(store, credentialKey(unmarked.clientId), { v: 4 });
-  await updateItem(store, credentialKey(marked.clientId), { v: 4, 'secrets.v': 4 });
-  const statusOf = async (each) => (await call(`${dev.url}/token`, { method: 'POST', body: formOf(each) })).status;
+test('0.3.0 refuses the credentials of a merchant with a plan, whatever it has tried, and serves the others', async () => {
+  expect([await statusOf(shop), await statusOf(other)]).toEqual([500, 200]);
+  for (const line of ['members remove boss@example.com --target shop', 'merchants suspend shop']) {
+    expect(await attempt(line)).toMatchObject({ code: 1, stderr: expect.stringContaining('format 4') });
+  }
+  expect(await command(`restore ${backup}`)).toMatchObject({ restored: 0 });
+  expect([await statusOf(shop), await statusOf(other)]).toEqual([500, 200]);
 
-  await command('members role viewer@example.com --target demo --role admin');
-  expect([await statusOf(unmarked), await statusOf(marked)]).toEqual([200, 500]);
+  // As a copy of the status does that 0.3.0 began before the plan was set.
+  await updateItem(store, credentialKey(shop.clientId), { v: 1 });
+  expect(await statusOf(shop)).toBe(500);
+}, 60_000);
 
-  await command('merchants suspend demo');
-  const item = await getItem(store, credentialKey(marked.clientId));
-  expect([item.suspended, isNewer(item)]).toEqual([true, true]);
-  await command('merchants resume demo');
-  expect(await statusOf(marked)).toBe(500);
+test('0.3.0 serves and manages the merchant again once its plan is removed', async () => {
+  await change('shop', { plan: null });
+  await command('members invite new@example.com --target shop --role viewer');
+  expect(await statusOf(shop)).toBe(200);
+});
 
-  // It takes the item for a damaged one, and the record that it cannot read for a revocation.
-  await command(`restore ${backup}`);
-  expect(await statusOf(marked)).toBe(401);
+test("0.3.0's restore does not bring back a lost merchant as if it had no plan", async () => {
+  await change('lost', { plan: 'free' });
+  await deleteItem(store, merchantKey('lost'));
+  await command(`restore ${backup} --target lost`);
+  expect(await statusOf(lost)).not.toBe(200);
+  expect(await command('merchants get lost')).toMatchObject({ suspended: true });
+});
+
+test('0.3.0 reads the marker of a deleted merchant that had a plan', async () => {
+  await change('other', { plan: 'free', suspended: true });
+  await deleteMerchant(store, OPERATOR, 'other');
+  expect((await attempt('merchants create --name Again --target other')).stderr).toContain('never used again');
 });

@@ -5,7 +5,7 @@ import { collect } from '../../lib/primitives/streams';
 import { Fields } from '../../lib/primitives/stored-fields';
 import { decodeAuditEntry, encodeAuditEntry, isAuditId, isTrueRecord } from '../../lib/store/audit';
 import { putLink, spendLink } from '../../lib/store/console-links';
-import { decodeCredential, encodeCredential, formatOf } from '../../lib/store/credential-item';
+import { decodeCredential, encodeCredential, formatOf, storedFormat } from '../../lib/store/credential-item';
 import { dayAttribute, decodeDiagnostics, encodeRefusal, strandedDays, sweptDays } from '../../lib/store/diagnostics';
 import { expiriesUntil } from '../../lib/store/index/expiries';
 import { dueEntry } from '../../lib/store/index/outbox';
@@ -52,6 +52,13 @@ test.each([
 });
 
 test("a merchant's claims need format 2", () => expect(formatOf({ ...BLANK, merchantClaims: { a: 1 } })).toBe(2));
+
+test("a merchant's plan needs format 4, which outlasts a lowered `v` and is no secret", () => {
+  const credential = { ...BLANK, merchantPlan: 'pro' };
+  const item = stored(credential, { merchantPlan: 'pro' });
+  expect([item.v, item.secrets, decodeCredential(item)]).toEqual([4, { v: 4 }, credential]);
+  expect([storedFormat({ ...item, v: 1 }), pointersToItem(item)]).toEqual([4, []]);
+});
 
 test('secrets are read with the current one first, and then the newest', () => {
   const secret = (hash, createdAt, expiresAt) => ({
