@@ -23,7 +23,7 @@ export function termsIn(c: ConsoleContext): Terms {
 }
 
 export const breachesIn = (c: ConsoleContext, credential: Credential): Breach[] =>
-  breachesOf(planOfCredential(c.env.site.settings, credential), credential, c.env.site.store.now());
+  breachesOf(credential, termsIn(c), c.env.site.store.now());
 
 export const countLive = (c: ConsoleContext, credentials: Credential[]): number =>
   credentials.filter((credential) => isLive(credential, c.env.site.store.now())).length;

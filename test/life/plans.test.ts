@@ -209,3 +209,14 @@ test("a test issuer knows plans, and the page's quota goes by its tokens", async
   const isWithinQuota = new Function(`${example}; return isWithinQuota`)();
   expect([await isWithinQuota(free, () => 1001), await isWithinQuota(pro, () => 1001)]).toEqual([false, true]);
 });
+
+test('a name that has left the catalogue does not put a credential outside its plan', async () => {
+  const credential = await world.credential({ targetId: await onPlan('pro') });
+  await moveTo(credential, 'free');
+  const outside = async () =>
+    (await (await manager(world)).api('GET', `/merchants/${credential.targetId}/credentials`)).body.items[0]
+      .outside_plan;
+  expect(await outside()).toEqual(['permissions']);
+  world.redeploy({ ...SETTINGS, ...DOCUMENTED, permissions: [{ name: READ }] });
+  expect(await outside()).toEqual([]);
+});

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
 import type { Credential } from '../../domain/credentials/credential';
 import { expiresWithin, isUnusedFor } from '../../domain/credentials/diagnostics';
-import { planOfCredential, type PlanSettings } from '../../domain/plans/plan';
+import type { Terms } from '../../domain/credentials/terms';
 import { breachesOf } from '../../domain/plans/policy';
 import { credentialJson } from '../../domain/views/to-json';
 import { listAllCredentials, listCredentials } from '../../operations/credentials/find';
-import { termsIfKnown } from '../../operations/credentials/grants';
+import { termsIfKnown, termsOf } from '../../operations/credentials/grants';
 import { Refusal } from '../../primitives/errors';
 import { filter } from '../../primitives/streams';
 import { parseDuration } from '../../primitives/time';
@@ -24,24 +24,24 @@ interface ListOptions extends HolderOptions {
 
 function readFilter(
   { expiring, unused, outsidePlan }: ListOptions,
-  plans: PlanSettings,
+  terms: Terms | undefined,
   now: number,
 ): (credential: Credential) => boolean {
   const within = expiring === undefined ? undefined : parseDuration(expiring, '--expiring');
   const idle = unused === undefined ? undefined : parseDuration(unused, '--unused');
-  if (outsidePlan && !plans.plans) {
+  if (outsidePlan && !terms?.plans.plans) {
     throw new Refusal('invalid', 'This deployment has no plans, so --outside-plan has nothing to go by.');
   }
   return (credential) =>
-    (!outsidePlan || breachesOf(planOfCredential(plans, credential), credential, now).length > 0) &&
+    (!outsidePlan || (terms !== undefined && breachesOf(credential, terms, now).length > 0)) &&
     (within === undefined || expiresWithin(within, credential, now)) &&
     (idle === undefined || isUnusedFor(idle, credential, now));
 }
 
 async function list({ store, options }: Invocation<ListOptions>): Promise<void> {
   const now = store.now();
-  const isWanted = readFilter(options, options.outsidePlan ? await store.offer.readPlans() : {}, now);
-  const terms = await termsIfKnown(store.offer);
+  const terms = await (options.outsidePlan ? termsOf : termsIfKnown)(store.offer);
+  const isWanted = readFilter(options, terms, now);
   if (!namesHolder(options)) {
     return withProgress('Merchants read', ({ advance }) =>
       printList(filter(listAllCredentials(store, advance), isWanted), credentialTable(now, terms), options),

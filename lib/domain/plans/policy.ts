@@ -3,7 +3,8 @@ import { isRangeWithin, isVastRange } from '../../primitives/addresses';
 import { Refusal } from '../../primitives/errors';
 import { DAY } from '../../primitives/time';
 import { isLive, type Credential } from '../credentials/credential';
-import { planAllows, type NamedPlan, type Plan, type PlanRequirement } from './plan';
+import type { Terms } from '../credentials/terms';
+import { planAllows, planOfCredential, type NamedPlan, type Plan, type PlanRequirement } from './plan';
 
 /** The keys of a plan that one credential can break. */
 export const POLICY_KEYS = ['permissions', 'maxExpiryDays', 'require'] as const satisfies (keyof Plan)[];
@@ -80,10 +81,13 @@ export interface Breach {
 }
 
 /** How a live credential falls outside its plan. It goes on working all the same. */
-export function breachesOf(plan: NamedPlan | undefined, credential: Credential, now: number): Breach[] {
-  if (!plan || !isLive(credential, now)) {
+export function breachesOf(held: Credential, { catalogue, plans }: Terms, now: number): Breach[] {
+  const plan = planOfCredential(plans, held);
+  if (!plan || !isLive(held, now)) {
     return [];
   }
+  // No plan can include a name that has left the catalogue, so such a name breaks none.
+  const credential = { ...held, permissions: held.permissions.filter((name) => catalogue.includes(name)) };
   return brokenRules(plan, credential, now).map(({ key, demand }) => ({
     key,
     message: `The plan ${plan.name} ${demand(credential)}.`,

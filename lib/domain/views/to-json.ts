@@ -28,7 +28,7 @@ export function merchantJson(merchant: Merchant, plans: PlanSettings): MerchantR
 export function credentialJson(credential: ListedCredential, now: number, terms?: Terms): CredentialResource {
   const refusal = credential.latestRefusal;
   const plan = terms && planOfCredential(terms.plans, credential);
-  const breaches = breachesOf(plan, credential, now);
+  const breaches = terms ? breachesOf(credential, terms, now) : [];
   return {
     client_id: credential.clientId,
     name: credential.name,

@@ -94,6 +94,6 @@ export async function createCredential(
       { ahead, pointers: pointersTo(credential), makes: encodeCredential(credential) },
     );
     await copyStatusTo(store, clientId, merchant);
-    return { ...credential, name, clientSecret: made?.clientSecret };
+    return { ...credential, merchantPlan: merchant.plan, name, clientSecret: made?.clientSecret };
   });
 }
