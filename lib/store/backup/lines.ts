@@ -8,10 +8,10 @@ import { DamagedData } from '../../primitives/errors';
 import { isRecord, tryParseJson } from '../../primitives/json';
 import { Fields } from '../../primitives/stored-fields';
 import { decodeCredential } from '../credential-item';
-import { auditPartition, NEWEST_FORMAT, ONLY, REVOKED } from '../item-keys';
+import { auditPartition, NEWEST_FORMAT, ONLY, REVOKED, THIRD_FORMAT } from '../item-keys';
 import { decodeMerchant } from '../merchant-item';
 import type { Item } from '../table';
-import { idOf, isCredentialItem, type MerchantItems } from './items';
+import { idOf, isCredentialItem, isNewer, type MerchantItems } from './items';
 import { decodeStep } from './records';
 
 const FILE_FORMAT = 1;
@@ -35,7 +35,8 @@ export async function* backupLines(origin: Origin, merchants: AsyncIterable<Merc
     hash.update(text);
     return `${text}\n`;
   }
-  yield toLine({ tokenwell: 'backup', v: FILE_FORMAT, itemFormat: NEWEST_FORMAT, ...origin });
+  // An item of a later format says so itself, and a reader that does not know it refuses the file. So 0.3.0 reads any other.
+  yield toLine({ tokenwell: 'backup', v: FILE_FORMAT, itemFormat: THIRD_FORMAT, ...origin });
   for await (const { merchant, credentials, revocations, records } of merchants) {
     yield toLine({ merchant });
     yield* credentials.map((credential) => toLine({ credential }));
@@ -45,13 +46,18 @@ export async function* backupLines(origin: Origin, merchants: AsyncIterable<Merc
   yield `${JSON.stringify({ sha256: hash.digest('hex') })}\n`;
 }
 
+const NEWER = 'it has a newer format than this release reads. Upgrade tokenwell';
+
+const holdsNewerItem = (line: unknown): boolean =>
+  isRecord(line) && Object.values(line).some((item) => isRecord(item) && isNewer(item));
+
 export function readOrigin(firstLine: string | undefined): Origin {
   const header = tryParseJson(firstLine ?? '');
   if (!isRecord(header) || header.tokenwell !== 'backup') {
     throw new BadBackup('it is not a file that tokenwell backup made, or its first line is damaged');
   }
   if (Number(header.v) > FILE_FORMAT || Number(header.itemFormat) > NEWEST_FORMAT) {
-    throw new BadBackup('it has a newer format than this release reads. Upgrade tokenwell');
+    throw new BadBackup(NEWER);
   }
   const { at, issuer, userPool } = header;
   return { at: String(at), issuer: String(issuer), userPool: typeof userPool === 'string' ? userPool : undefined };
@@ -121,7 +127,7 @@ export async function* readMerchants(lines: AsyncIterable<string>): AsyncGenerat
     } else {
       const next = follow(group, line);
       if (!next) {
-        throw new BadBackup(`it is cut short or altered at line ${number}`);
+        throw new BadBackup(holdsNewerItem(line) ? NEWER : `it is cut short or altered at line ${number}`);
       }
       yield* group && next !== group ? [group] : [];
       group = next;
