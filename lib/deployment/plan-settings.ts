@@ -1,6 +1,6 @@
 /** The checks of the `plans` and `defaultPlan` props. */
 import { MAX_EXPIRES_IN } from '../domain/credentials/credential';
-import { choosePermissions } from '../domain/credentials/permissions';
+import { choosePermissions, namesOf, retiredIn, type Permission } from '../domain/credentials/permissions';
 import { MAX_LIVE_CREDENTIALS } from '../domain/credentials/roster';
 import type { Plan, PlanSettings } from '../domain/plans/plan';
 import { REQUIREMENTS } from '../domain/plans/policy';
@@ -44,20 +44,30 @@ export const plansProblem: Validator = (plans) => {
   return entries.map(([name, plan]) => problemOfPlan(name, plan)).find(Boolean);
 };
 
-function resolvePlan(name: string, plan: Plan, catalogue: string[]): Plan {
+function permissionsOfPlan(name: string, typed: readonly string[], catalogue: readonly Permission[]): string[] {
+  const refusal = (problem: string): Refusal =>
+    new Refusal('invalid', `Tokenwell: plans ${name} permissions: ${problem}`);
+  let chosen: string[];
   try {
-    return {
-      ...plan,
-      permissions: plan.permissions && choosePermissions(plan.permissions, catalogue),
-      require: plan.require && [...new Set(plan.require)],
-    };
+    chosen = choosePermissions(typed, namesOf(catalogue));
   } catch (error) {
-    throw new Refusal('invalid', `Tokenwell: plans ${name} permissions: ${(error as Error).message}`);
+    throw refusal((error as Error).message);
   }
+  const retired = retiredIn(catalogue);
+  if (chosen.every((each) => retired.includes(each))) {
+    throw refusal('Each one is retired, so its merchants could make no credential.');
+  }
+  return chosen;
 }
 
+const resolvePlan = (name: string, plan: Plan, catalogue: readonly Permission[]): Plan => ({
+  ...plan,
+  permissions: plan.permissions && permissionsOfPlan(name, plan.permissions, catalogue),
+  require: plan.require && [...new Set(plan.require)],
+});
+
 /** Checks the plans against each other and the catalogue, and spells each permission as the catalogue does. */
-export function resolvePlans({ plans, defaultPlan }: PlanSettings, catalogue: string[]): PlanSettings {
+export function resolvePlans({ plans, defaultPlan }: PlanSettings, catalogue: readonly Permission[]): PlanSettings {
   if (!plans && defaultPlan === undefined) {
     return {};
   }

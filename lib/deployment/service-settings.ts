@@ -189,6 +189,6 @@ export function resolveSettings(given: ServiceSettings & { eventBusArn?: string 
     throw new Refusal('invalid', `Tokenwell: with leakReports, ${LEAKS_PATH} cannot be one of tokenPaths.`);
   }
   const events = settings.events || given.eventBusArn !== undefined;
-  const plans = resolvePlans(given, namesOf(settings.permissions));
+  const plans = resolvePlans(given, settings.permissions);
   return { ...settings, ...plans, events, apis: resolveApis(settings, given.audience) };
 }

@@ -65,7 +65,10 @@ function checkedPlans(settings: PlanSettings): PlanSettings {
     throw new TypeError(`createTestIssuer: plans ${problem}.`);
   }
   const named = Object.values(settings.plans ?? {}).flatMap(({ permissions = [] }) => permissions);
-  return resolvePlans(settings, [...new Set(named)]);
+  return resolvePlans(
+    settings,
+    [...new Set(named)].map((name) => ({ name })),
+  );
 }
 
 /** Tokens and a verifier with no server. Its key is made on the spot, so nothing else takes its tokens. */

@@ -31,7 +31,10 @@ test('the commands know the plans and the catalogue', async () => {
     { name: 'pro', default: false, merchants: 1 },
   ]);
   expect(outside).toMatchObject([{ target_id: 'demo', outside_plan: ['require'] }]);
-  expect((await dev.cli('merchants', 'update', 'shop', '--no-plan')).stdout).toContain('Plan: strict (the default)');
+  expect((await dev.cli('merchants', 'update', 'shop', '--plan', 'pro', '--default-plan')).code).toBe(1);
+  expect((await dev.cli('merchants', 'update', 'shop', '--default-plan')).stdout).toContain(
+    'Plan: strict (the default)',
+  );
 });
 
 test("smoke passes on the strictest default, at that plan's limit", async () => {

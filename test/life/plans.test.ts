@@ -180,6 +180,14 @@ test("the metadata shows the plans only to a caller who has the stack's digest",
 
 test.each([
   [{ plans: { free: {} } }, 'plans needs defaultPlan'],
+  [
+    {
+      permissions: [{ name: 'a', retired: true }, { name: 'b' }],
+      plans: { free: { permissions: ['a'] } },
+      defaultPlan: 'free',
+    },
+    'is retired',
+  ],
   [{ defaultPlan: 'free' }, 'defaultPlan needs plans'],
   [{ plans: { free: {} }, defaultPlan: 'toString' }, 'defaultPlan toString is not in plans'],
   [{ plans: {}, defaultPlan: 'free' }, '1 to 50 plans'],
@@ -219,4 +227,13 @@ test('a name that has left the catalogue does not put a credential outside its p
   expect(await outside()).toEqual(['permissions']);
   world.redeploy({ ...SETTINGS, ...DOCUMENTED, permissions: [{ name: READ }] });
   expect(await outside()).toEqual([]);
+});
+
+test('a permission that was renamed during a downgrade comes back by repeating the grant', async () => {
+  const credential = await world.credential({ targetId: await onPlan('pro') });
+  await moveTo(credential, 'free');
+  world.redeploy({ ...SETTINGS, ...DOCUMENTED, permissions: [{ name: READ }, { name: 'orders:edit' }] });
+  await moveTo(credential, 'pro');
+  await grantToHolders(world.store, OPERATOR, { permission: 'orders:edit', holding: WRITE });
+  expect((await claimsOf(credential)).scope).toBe(`${READ} orders:edit`);
 });

@@ -1,12 +1,12 @@
 /** Each setting of a merchant on the command line: its flags, how they are read, and its line in `merchants get`. */
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import type { MerchantDetails } from '../../domain/merchants/settings';
 import type { MerchantResource } from '../../domain/views/shapes';
 import { hasClaims } from '../../domain/tokens/claims';
 import { mapValues } from '../../primitives/objects';
 import { readClaimFlags, withClaimFlags, type ClaimFlags } from './setting-flags';
 
-export type MerchantFlags = ClaimFlags & { plan?: string | false };
+export type MerchantFlags = ClaimFlags & { plan?: string; defaultPlan?: boolean };
 
 /** `create` requires the name and `update` does not, so each has its own flag for it. */
 type Details = Omit<MerchantDetails, 'name'>;
@@ -32,8 +32,10 @@ const TABLE: { [Name in keyof Required<Details>]: Entry<Details[Name]> } = {
   },
   plan: {
     flags: (command) =>
-      command.option('--plan <name>', 'one of the plans prop').option('--no-plan', 'follow the default plan'),
-    read: ({ plan }) => (plan === false ? null : plan),
+      command
+        .option('--plan <name>', 'one of the plans prop')
+        .addOption(new Option('--default-plan', 'follow whichever plan is the default').conflicts('plan')),
+    read: ({ plan, defaultPlan }) => (defaultPlan ? null : plan),
     line: planLine,
   },
 };

@@ -76,7 +76,7 @@ async function grant({
     `${options.dryRun ? 'This was a dry run. Credentials that would get it' : 'Credentials that got it'}: ${rows.length}.`,
     ...(kept.length > 0
       ? [
-          `Credentials whose plan does not include ${argument}: ${kept.length}. Add it to the plan, and run this again.`,
+          `Credentials whose plan does not include ${argument}: ${kept.length}. Run this again whenever their plan has it, as after an upgrade.`,
           ...table(['TARGET ID', 'CLIENT ID', 'PLAN'], kept, ''),
         ]
       : []),

@@ -83,11 +83,7 @@ async function grantPermissions(
   if (asked !== 'all') {
     return chooseGrantable(asked, catalogue, held);
   }
-  const all = allGrantable(catalogue, held).filter((name) => planAllows(plan, name) || held.includes(name));
-  if (plan && all.length === 0) {
-    throw new Refusal('invalid', `Every permission of the plan ${plan.name} is retired.`, 'permissions');
-  }
-  return all;
+  return allGrantable(catalogue, held).filter((name) => planAllows(plan, name) || held.includes(name));
 }
 
 export async function checkAgainstOffer(
