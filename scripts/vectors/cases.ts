@@ -6,6 +6,8 @@ interface Setting {
   /** `null` is a target that was asked for and turned out to have no value. */
   target_id?: string | null;
   keys_are_down?: true;
+  /** The extra claims that the result must have. */
+  claims?: object;
   introspection?: { status: number; body: unknown };
 }
 
@@ -26,6 +28,16 @@ const wrongType = (claim: string, value: unknown): Case => [
   `${claim} is ${JSON.stringify(value)}`,
   token({ [claim]: value }),
 ];
+
+const ALPHABET = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_';
+/** The last character of a signature has bits to spare, so the next in the alphabet stands for the same bytes. */
+const withSpareBit = (text: string): string =>
+  text.slice(0, -1) + ALPHABET.charAt(ALPHABET.indexOf(text.slice(-1)) + 1);
+const inPlainBase64 = `${header}.${payload}.${signature.replaceAll('-', '+').replaceAll('_', '/')}`;
+if (inPlainBase64 === good) {
+  throw new Error('This signature reads the same in both alphabets. Run it again.');
+}
+const withInSignature = (text: string): string => good.slice(0, -20) + text + good.slice(-20);
 
 export const GROUPS: Group[] = [
   {
@@ -86,6 +98,21 @@ export const GROUPS: Group[] = [
       wrongType('scope', ['orders:read']),
       ['target_id in other letters', token({ target_id: undefined, Target_ID: 'shop' })],
       ['an empty target_id, when an empty one is asked for', token({ target_id: '' }), { target_id: '' }],
+    ],
+  },
+  {
+    code: 'token_malformed',
+    status: 401,
+    source: 'RFC 7515 §2 and RFC 4648 §3.5: a token has one spelling',
+    cases: [
+      ['a signature with a spare bit set', withSpareBit(good)],
+      ['an ES256 signature with a spare bit set', withSpareBit(token({}, EC, 'ec'))],
+      ['a signature with == added', `${good}==`],
+      ['a signature with ~~ in it', withInSignature('~~')],
+      ['a signature with + and /', inPlainBase64],
+      ['a signature with a space in it', withInSignature(' ')],
+      ['a signature with a line break in it', withInSignature('\n')],
+      ['a line break after the token', `${good}\n`],
     ],
   },
   {
@@ -228,7 +255,17 @@ export const INTROSPECTION_GROUPS: Group[] = [
     code: null,
     status: 200,
     source: 'RFC 7662 §2.2',
-    cases: [['active', good, answered(200, { active: true, scope: 'orders:read' })]],
+    cases: [
+      ['active', good, answered(200, { active: true, scope: 'orders:read' })],
+      [
+        'a plan that has changed since',
+        token({ plan: 'pro', region: 'eu' }),
+        {
+          ...answered(200, { active: true, scope: 'orders:read', plan: 'free' }),
+          claims: { plan: 'free', region: 'eu' },
+        },
+      ],
+    ],
   },
   {
     code: 'token_revoked',
@@ -240,7 +277,14 @@ export const INTROSPECTION_GROUPS: Group[] = [
     code: 'permission_missing',
     status: 403,
     source: 'RFC 7662 §2.2',
-    cases: [['a permission that it has lost', good, answered(200, { active: true, scope: 'orders:write' })]],
+    cases: [
+      ['a permission that it has lost', good, answered(200, { active: true, scope: 'orders:write' })],
+      [
+        'a permission that only the answer has',
+        token({ scope: '' }),
+        answered(200, { active: true, scope: 'orders:read' }),
+      ],
+    ],
   },
   {
     code: 'introspection_unavailable',
@@ -253,4 +297,15 @@ export const INTROSPECTION_GROUPS: Group[] = [
       ['a fault', good, answered(500, {})],
     ],
   },
+];
+
+/** RFC 6750 §2.1 and RFC 9110 §5.3. A proxy may judge one of two headers, and the API the other. */
+export const REQUEST_CASES = [
+  { name: 'one header', authorization: [`Bearer ${good}`], status: 200 },
+  { name: 'the scheme in small letters', authorization: [`bearer ${good}`], status: 200 },
+  { name: 'no header', authorization: [], status: 401 },
+  { name: 'another scheme', authorization: [`Basic ${good}`], status: 401 },
+  { name: 'two headers, the first good', authorization: [`Bearer ${good}`, 'Bearer other'], status: 401 },
+  { name: 'two headers, the last good', authorization: ['Bearer other', `Bearer ${good}`], status: 401 },
+  { name: 'the same good header twice', authorization: [`Bearer ${good}`, `Bearer ${good}`], status: 401 },
 ];

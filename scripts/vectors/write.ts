@@ -1,7 +1,7 @@
 /** `npm run vectors` writes sdk/vectors.json, with new keys whose private halves are then thrown away. */
 import { writeFileSync } from 'node:fs';
 import { toJsonText } from '../../lib/primitives/json';
-import { GROUPS, INTROSPECTION_GROUPS, type Group } from './cases';
+import { GROUPS, INTROSPECTION_GROUPS, REQUEST_CASES, type Group } from './cases';
 import { AUDIENCE, ISSUER, JWKS, NOW } from './tokens';
 
 const flatten = (groups: Group[]): object[] =>
@@ -17,6 +17,7 @@ const vectors = {
   jwks: JWKS,
   cases: flatten(GROUPS),
   introspection_cases: flatten(INTROSPECTION_GROUPS),
+  request_cases: REQUEST_CASES,
 };
 
 writeFileSync('sdk/vectors.json', toJsonText(vectors));
