@@ -4,11 +4,22 @@ import type {
   APIGatewayRequestAuthorizerEventV2,
   APIGatewaySimpleAuthorizerWithContextResult,
 } from 'aws-lambda';
-import type { Caller } from '../../lib/deployment/caller';
+import { toCaller, type Caller } from '../../lib/deployment/caller';
+import type { RouteRules } from '../../lib/deployment/routes';
 import { describeError } from '../../lib/domain/credentials/redaction';
+import { createJudge, outcomeOf } from '../shared/judge';
+import { joinRestHeaders } from '../shared/rest-events';
 import { readHeaders } from '../shared/request';
-import { millisecondsSince, type Runtime } from '../shared/runtime';
-import { createJudge, type Verdict } from './judge';
+import { loadPart, millisecondsSince, readSettings, variable, type Runtime } from '../shared/runtime';
+import type * as revocations from './revocations';
+
+interface Decision {
+  status: number;
+  outcome: string;
+  clientId?: string;
+  /** Present only when the call may go ahead. */
+  caller?: Caller;
+}
 
 type Event = APIGatewayRequestAuthorizerEvent | APIGatewayRequestAuthorizerEventV2;
 type HttpResult = APIGatewaySimpleAuthorizerWithContextResult<Caller | undefined> | { errorMessage: string };
@@ -16,10 +27,10 @@ type HttpResult = APIGatewaySimpleAuthorizerWithContextResult<Caller | undefined
 /** The one word that makes API Gateway answer 401. */
 const UNAUTHORIZED = 'Unauthorized';
 
-const httpResult = ({ status, caller }: Verdict): HttpResult =>
+const httpResult = ({ status, caller }: Decision): HttpResult =>
   status === 401 ? { errorMessage: UNAUTHORIZED } : { isAuthorized: status === 200, context: caller };
 
-function restResult({ status, caller }: Verdict, methodArn: string): APIGatewayAuthorizerResult {
+function restResult({ status, caller }: Decision, methodArn: string): APIGatewayAuthorizerResult {
   if (status === 401) {
     throw new Error(UNAUTHORIZED);
   }
@@ -36,17 +47,41 @@ function restResult({ status, caller }: Verdict, methodArn: string): APIGatewayA
   };
 }
 
-export function createHandler(runtime: Runtime): (event: Event) => Promise<HttpResult | APIGatewayAuthorizerResult> {
-  const judge = createJudge(runtime);
+function createDecider(runtime: Runtime): (event: Event) => Promise<Decision> {
+  const rules = JSON.parse(variable(runtime, 'routeRules')) as RouteRules;
+  const ruleOf = new Map(rules.flatMap((rule) => rule.routes.map((key) => [key, rule])));
+  const settings = readSettings(runtime);
+  const checkStanding = rules.some((rule) => rule.checkRevocation)
+    ? loadPart<typeof revocations>(runtime, 'revocations').createStandingCheck(runtime, settings)
+    : undefined;
+  const judge = createJudge(runtime, settings, checkStanding);
+
   return async (event) => {
-    const started = performance.now();
     const isRest = 'methodArn' in event;
     // A REST event names the request's method even when the route's is ANY.
     const routeKeys = isRest ? [`${event.httpMethod} ${event.resource}`, `ANY ${event.resource}`] : [event.routeKey];
+    const rule = routeKeys.map((key) => ruleOf.get(key)).find(Boolean);
+    if (!rule) {
+      return { status: 403, outcome: 'route_unknown' };
+    }
+    // A REST event's `headers` has only the last of a repeated header.
+    const joined = isRest ? joinRestHeaders(event.multiValueHeaders) : {};
+    const verdict = await judge(rule, new Map([...readHeaders(event.headers), ...readHeaders(joined)]));
+    const logged = { outcome: outcomeOf(verdict), clientId: verdict.clientId };
+    return verdict.refusal
+      ? { ...logged, status: verdict.refusal.status }
+      : { ...logged, status: 200, caller: toCaller(verdict.token) };
+  };
+}
+
+export function createHandler(runtime: Runtime): (event: Event) => Promise<HttpResult | APIGatewayAuthorizerResult> {
+  const decide = createDecider(runtime);
+  return async (event) => {
+    const started = performance.now();
     const line = { event: 'authorize', requestId: event.requestContext.requestId };
-    let verdict: Verdict;
+    let decision: Decision;
     try {
-      verdict = await judge(routeKeys, readHeaders(event.headers).get('authorization'));
+      decision = await decide(event);
     } catch (error) {
       runtime.log({
         ...line,
@@ -58,8 +93,8 @@ export function createHandler(runtime: Runtime): (event: Event) => Promise<HttpR
       // eslint-disable-next-line preserve-caught-error
       throw new Error('The token could not be checked.');
     }
-    const { outcome, status, clientId } = verdict;
+    const { outcome, status, clientId } = decision;
     runtime.log({ ...line, outcome, status, clientId, durationMs: millisecondsSince(started) });
-    return isRest ? restResult(verdict, event.methodArn) : httpResult(verdict);
+    return 'methodArn' in event ? restResult(decision, event.methodArn) : httpResult(decision);
   };
 }

@@ -8,14 +8,24 @@ import type {
 
 type Result = APIGatewayProxyStructuredResultV2 | undefined;
 
-/** Only the fields that our functions read. */
-function toHttpEvent(event: APIGatewayProxyEvent): APIGatewayProxyEventV2 {
-  const { requestId, identity, authorizer } = event.requestContext;
+type RestHeaders = Record<string, string[] | undefined> | null;
+
+function linesOf(headers: RestHeaders): Map<string, string[]> {
   const lines = new Map<string, string[]>();
-  for (const [given, values = []] of Object.entries(event.multiValueHeaders ?? {})) {
+  for (const [given, values = []] of Object.entries(headers ?? {})) {
     const name = given.toLowerCase();
     lines.set(name, [...(lines.get(name) ?? []), ...values]);
   }
+  return lines;
+}
+
+/** As an HTTP API gives them: in lower case, with the lines of a repeated header joined. */
+export const joinRestHeaders = (headers: RestHeaders): Record<string, string> =>
+  Object.fromEntries([...linesOf(headers)].map(([name, values]) => [name, values.join(',')]));
+
+/** Only the fields that our functions read. */
+function toHttpEvent(event: APIGatewayProxyEvent): APIGatewayProxyEventV2 {
+  const { requestId, identity, authorizer } = event.requestContext;
   const query = Object.entries(event.multiValueQueryStringParameters ?? {}).flatMap(([name, values = []]) =>
     values.map((value): [string, string] => [name, value]),
   );
@@ -27,8 +37,8 @@ function toHttpEvent(event: APIGatewayProxyEvent): APIGatewayProxyEventV2 {
   return {
     rawPath: event.path,
     rawQueryString: new URLSearchParams(query).toString(),
-    headers: Object.fromEntries([...lines].map(([name, values]) => [name, values.join(',')])),
-    cookies: lines.get('cookie'),
+    headers: joinRestHeaders(event.multiValueHeaders),
+    cookies: linesOf(event.multiValueHeaders).get('cookie'),
     body: event.body ?? undefined,
     isBase64Encoded: event.isBase64Encoded,
     requestContext,

@@ -1,13 +1,13 @@
-import { checkedClock, SECOND, startStopwatch } from '../primitives/time';
+import { checkedClock } from '../primitives/time';
 import { optionsProblem } from '../primitives/unknown-options';
 import { mayRefuseToken, prepareCall, type Fetch } from './api-call';
-import { loadCredentials, safeUrl, type CredentialSource } from './credentials';
+import { loadCredentials, replacedCredentials, safeUrl, type Credentials, type CredentialSource } from './credentials';
 import { TokenError } from './errors';
 import { expiryWatcher, type ExpiryNotice } from './expiry-warning';
 import { assertionMaker } from './proof';
 import { timer } from './retry';
 import { TokenCache } from './token-cache';
-import { requestToken } from './token-request';
+import { requestToken, type Grant } from './token-request';
 
 export interface ClientOptions extends CredentialSource {
   /** The permissions to ask for. Default: all that the credentials hold. */
@@ -52,9 +52,6 @@ const OPTIONS: (keyof ClientOptions)[] = [
   'sleep',
 ];
 
-/** An API that refuses a new token too will refuse the next. Renewing at every call would use up the limit. */
-const REST_AFTER_FUTILE_RENEWAL = 10 * SECOND;
-
 /** Make one and keep it: it holds the token. The secret stays in a closure, where no log can print it. */
 export function createClient(options: ClientOptions = {}): Client {
   const problem = optionsProblem(options, OPTIONS);
@@ -77,9 +74,7 @@ export function createClient(options: ClientOptions = {}): Client {
   if (!['function', 'undefined'].includes(typeof options.onExpiring)) {
     throw new TokenError('configuration', 'onExpiring must be a function.');
   }
-  const credentials = loadCredentials(options, process.env);
-  const noteExpiry = expiryWatcher(credentials.clientId, now, options.onExpiring);
-  const makeAssertion = assertionMaker(options, credentials.clientId, credentials.tokenEndpoint, now);
+  let credentials = loadCredentials(options, process.env);
   const scope = permissions?.join(' ') ?? '';
   const resources = [options.resource ?? []].flat();
   if (
@@ -88,16 +83,30 @@ export function createClient(options: ClientOptions = {}): Client {
   ) {
     throw new TokenError('configuration', 'resource is empty or not text. Name an API, or leave it out.');
   }
-  const cache = new TokenCache(
-    (signal) => requestToken({ credentials, makeAssertion, scope, resources, fetch, now, noteExpiry }, signal),
-    deadlineMs,
-    {
-      now,
-      sleep,
-    },
-  );
 
-  let rest: { token: string; age: () => number } | undefined;
+  function requesterFor(held: Credentials): (signal: AbortSignal) => Promise<Grant> {
+    const noteExpiry = expiryWatcher(held.clientId, now, options.onExpiring);
+    const makeAssertion = assertionMaker(options, held.clientId, held.tokenEndpoint, now);
+    return (signal) =>
+      requestToken({ credentials: held, makeAssertion, scope, resources, fetch, now, noteExpiry }, signal);
+  }
+  let request = requesterFor(credentials);
+
+  async function requestWithLatestFile(signal: AbortSignal): Promise<Grant> {
+    const sent = credentials;
+    try {
+      return await request(signal);
+    } catch (error) {
+      const replaced = error instanceof TokenError && error.kind === 'refused' && replacedCredentials(sent, options);
+      if (!replaced) {
+        throw error;
+      }
+      credentials = replaced;
+      request = requesterFor(replaced);
+      return request(signal);
+    }
+  }
+  const cache = new TokenCache(requestWithLatestFile, deadlineMs, { now, sleep });
 
   return {
     async getToken(given = {}) {
@@ -113,16 +122,15 @@ export function createClient(options: ClientOptions = {}): Client {
       const token = await cache.get(signal);
       const send = await prepareCall(fetch, input, init ?? {});
       const first = await send(token);
-      if ((token === rest?.token && rest.age() < REST_AFTER_FUTILE_RENEWAL) || !(await mayRefuseToken(first))) {
+      if (!cache.mayReplace(token) || !(await mayRefuseToken(first))) {
         return first;
       }
       // Not awaited: with a copy still open, a cancel would never finish.
       void first.body?.cancel().catch(() => undefined);
-      cache.forget(token);
-      const renewed = await cache.get(signal);
+      const renewed = await cache.replace(token, signal);
       const second = await send(renewed);
       if (await mayRefuseToken(second)) {
-        rest = { token: renewed, age: startStopwatch(now) };
+        cache.noteFutileRenewal(renewed);
       }
       return second;
     },

@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { pick, savedContent, savedFile, type SavedValues } from '../deployment/saved-credentials';
 import { Refusal } from '../primitives/errors';
 import { isSafeTransport } from '../primitives/urls';
@@ -23,6 +24,8 @@ export interface Credentials {
   /** Absent if a key or a workload's token takes its place. */
   clientSecret?: string;
   tokenEndpoint: URL;
+  /** The file that they came from, if any. */
+  file?: string;
 }
 
 export function safeUrl(text: string, what: string): URL {
@@ -52,6 +55,11 @@ function fromValues(saved: SavedValues, [id, secret, endpoint]: Keys, source: Cr
   };
 }
 
+const fromFile = (path: string, source: CredentialSource): Credentials => ({
+  ...fromValues(savedFile(path), FILE_KEYS, source),
+  file: resolve(String(path)),
+});
+
 function fromSource(source: CredentialSource, env: Record<string, string | undefined>): Credentials {
   const { credentialsFile, credentials } = source;
   if (source.clientSecret !== undefined && hasProof(source)) {
@@ -66,7 +74,7 @@ function fromSource(source: CredentialSource, env: Record<string, string | undef
     throw new Refusal('invalid', 'Give credentials alone, with no credentialsFile, clientId or clientSecret.');
   }
   if (credentialsFile) {
-    return fromValues(savedFile(credentialsFile), FILE_KEYS, source);
+    return fromFile(credentialsFile, source);
   }
   if ('credentials' in source && !hasValues) {
     return fromValues(savedContent(credentials), FILE_KEYS, source);
@@ -76,7 +84,7 @@ function fromSource(source: CredentialSource, env: Record<string, string | undef
     return fromValues(options, OPTION_KEYS, { ...source, tokenEndpoint: undefined });
   }
   if (env.TOKENWELL_CREDENTIALS_FILE) {
-    return fromValues(savedFile(env.TOKENWELL_CREDENTIALS_FILE), FILE_KEYS, source);
+    return fromFile(env.TOKENWELL_CREDENTIALS_FILE, source);
   }
   const subject = 'No credentials file was named, and the environment has no credentials';
   return fromValues({ values: env, subject }, VARIABLES, source);
@@ -87,5 +95,16 @@ export function loadCredentials(source: CredentialSource, env: Record<string, st
     return fromSource(source, env);
   } catch (error) {
     throw error instanceof Refusal ? new TokenError('configuration', error.message) : error;
+  }
+}
+
+/** What the file holds now, if that is usable and has changed, as after a rotation. */
+export function replacedCredentials(held: Credentials, source: CredentialSource): Credentials | undefined {
+  try {
+    const read = held.file === undefined ? held : fromFile(held.file, source);
+    return JSON.stringify(read) === JSON.stringify(held) ? undefined : read;
+  } catch {
+    // The file may be half written. The server's refusal says more than this would.
+    return undefined;
   }
 }

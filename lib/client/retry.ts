@@ -10,7 +10,7 @@ export interface Timing {
 export const timer: Timing['sleep'] = (milliseconds, signal) => wait(milliseconds, undefined, { signal });
 
 /** The service answers within three seconds, cold starts aside. */
-const ATTEMPT_TIMEOUT = 5 * SECOND;
+export const ATTEMPT_TIMEOUT = 5 * SECOND;
 const FIRST_BACKOFF = 200;
 const MAX_BACKOFF = 5 * SECOND;
 

@@ -1,6 +1,6 @@
-import { SECOND } from '../primitives/time';
+import { SECOND, startStopwatch } from '../primitives/time';
 import { TokenError } from './errors';
-import { within, withRetries, type Timing } from './retry';
+import { ATTEMPT_TIMEOUT, within, withRetries, type Timing } from './retry';
 import { SharedWork } from './shared-work';
 import type { Grant } from './token-request';
 
@@ -8,10 +8,21 @@ import type { Grant } from './token-request';
 const RENEW_AT = 0.8;
 const USE_UNTIL = 0.98;
 const REST = 0.01;
-/** Callers have a good token to fall back on, so an early renewal gets one short try. */
-const EARLY_TIMEOUT = 2 * SECOND;
+/** A serverless host freezes work that nobody waits for, so the call that starts an early renewal gives it this long. */
+const EARLY_WAIT = 250;
+/** An API that refuses a new token too will refuse the next. Renewing at every call would use up the limit. */
+const REST_AFTER_FUTILE_RENEWAL = 10 * SECOND;
 
-type HeldToken = Grant & { renewAtAge: number };
+interface HeldToken extends Grant {
+  renewAtAge: number;
+  sinceFutileRenewal?: () => number;
+}
+
+/** Waits until the work ends, the time is up or the signal aborts. The work goes on regardless. */
+const waitBriefly = (work: Promise<void>, outer = new AbortController().signal): Promise<unknown> =>
+  within(EARLY_WAIT, outer, (signal) =>
+    Promise.race([work, new Promise((resolve) => signal.addEventListener('abort', resolve))]),
+  );
 
 export class TokenCache {
   private held?: HeldToken;
@@ -25,36 +36,66 @@ export class TokenCache {
 
   async get(signal?: AbortSignal): Promise<string> {
     signal?.throwIfAborted();
-    if (this.held && this.held.age() < this.held.renewAtAge) {
-      return this.held.token;
+    const held = this.usable();
+    if (!held) {
+      return this.renew(signal);
     }
-    return this.renewal.join((shared) => this.renew(shared), signal);
+    if (held.age() < held.renewAtAge) {
+      return held.token;
+    }
+    await waitBriefly(this.renewEarly(held), signal);
+    signal?.throwIfAborted();
+    return this.usable()?.token ?? this.renew(signal);
   }
 
-  /** Many calls may be refused with the same token. Only the first of them causes a renewal. */
-  forget(token: string): void {
-    if (this.held?.token === token) {
-      this.held = undefined;
-    }
+  /** Whether a token that an API has refused is worth replacing. */
+  mayReplace(refused: string): boolean {
+    const rested = this.held?.token === refused ? this.held.sinceFutileRenewal?.() : undefined;
+    return rested === undefined || rested >= REST_AFTER_FUTILE_RENEWAL;
   }
 
-  private async renew(signal: AbortSignal): Promise<string> {
-    if (this.usable()) {
-      try {
-        return this.keep(await within(Math.min(EARLY_TIMEOUT, this.deadlineMs), signal, this.request));
-      } catch (error) {
-        if (!(error instanceof TokenError) || signal.aborted) {
-          throw error;
-        }
-        const held = this.usable();
-        if (held) {
-          const rest = Math.max(held.lifetime * REST, (error.retryAfterSeconds ?? 0) * SECOND);
-          held.renewAtAge = Math.min(held.age() + rest, held.lifetime * USE_UNTIL);
-          return held.token;
-        }
+  /** Other calls keep the refused token until a new one is in hand, since their routes may well take it. */
+  async replace(refused: string, signal?: AbortSignal): Promise<string> {
+    if (this.held?.token !== refused) {
+      return this.get(signal);
+    }
+    try {
+      return await this.renew(signal);
+    } catch (error) {
+      if (error instanceof TokenError) {
+        this.noteFutileRenewal(refused);
       }
+      throw error;
     }
-    return this.keep(await withRetries(this.request, this.deadlineMs, signal, this.timing));
+  }
+
+  noteFutileRenewal(token: string): void {
+    if (this.held?.token === token) {
+      this.held.sinceFutileRenewal = startStopwatch(this.timing.now);
+    }
+  }
+
+  private renew(signal?: AbortSignal): Promise<string> {
+    return this.renewal.join(
+      async (shared) => this.keep(await withRetries(this.request, this.deadlineMs, shared, this.timing)),
+      signal,
+    );
+  }
+
+  /** One try in the background. It never rejects, because callers have the held token to go on with. */
+  private async renewEarly(held: HeldToken): Promise<void> {
+    held.renewAtAge = Infinity;
+    const startedAtAge = held.age();
+    try {
+      const timeout = Math.min(ATTEMPT_TIMEOUT, this.deadlineMs);
+      const grant = await within(timeout, new AbortController().signal, this.request);
+      if (this.held === held) {
+        this.keep(grant);
+      }
+    } catch (error) {
+      const retryAfter = error instanceof TokenError ? (error.retryAfterSeconds ?? 0) * SECOND : 0;
+      held.renewAtAge = startedAtAge + Math.max(held.lifetime * REST, retryAfter);
+    }
   }
 
   private usable(): HeldToken | undefined {

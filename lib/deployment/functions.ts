@@ -1,4 +1,13 @@
-export const FUNCTIONS = ['token', 'authorizer', 'key-rotation', 'console', 'admin', 'leaks', 'events'] as const;
+export const FUNCTIONS = [
+  'token',
+  'authorizer',
+  'key-rotation',
+  'console',
+  'admin',
+  'leaks',
+  'events',
+  'forward-auth',
+] as const;
 export type FunctionName = (typeof FUNCTIONS)[number];
 
 /** Code that lies in a file of its own beside a function's bundle, so that only a request that needs it pays to load it. */

@@ -18,7 +18,6 @@ export const PATHS = {
   admin: '/admin/v1',
 } as const;
 
-/** Ours only with `leakReports`. */
 export const LEAKS_PATH = '/leaks';
 
 /** The audience of management tokens, which no merchant's route takes. */
@@ -31,7 +30,7 @@ export const EXPIRY_HEADER = 'x-credential-expires-at';
 export interface Route {
   /** An API Gateway route key. */
   key: string;
-  function: Extract<FunctionName, 'token' | 'console' | 'admin' | 'leaks'>;
+  function: Extract<FunctionName, 'token' | 'console' | 'admin' | 'leaks' | 'forward-auth'>;
   /** Whether the authorizer guards it. */
   protected?: boolean;
   /** Requests a second, in place of the stage's. */
@@ -54,19 +53,31 @@ export const ROUTES: readonly Route[] = [
   { key: '$default', function: 'token' },
 ];
 
-/** Anyone can call it, and one call can cost 1,000 reads. */
-const LEAKS_ROUTE: Route = { key: `POST ${LEAKS_PATH}`, function: 'leaks', throttle: { rateLimit: 2, burstLimit: 20 } };
+/** The routes that are ours only while a prop is on. */
+const OPTIONAL_ROUTES = {
+  // Anyone can call it, and one call can cost 1,000 reads.
+  leakReports: { key: `POST ${LEAKS_PATH}`, function: 'leaks', throttle: { rateLimit: 2, burstLimit: 20 } },
+  forwardAuth: { key: 'ANY /forward-auth', function: 'forward-auth' },
+} satisfies Record<string, Route>;
 
-export interface RouteSettings {
+type RouteProp = keyof typeof OPTIONAL_ROUTES;
+
+export interface RouteSettings extends Partial<Record<RouteProp, boolean>> {
   migration?: { tokenPaths?: readonly string[] };
-  leakReports?: boolean;
 }
 
+export const optionalRoutes = (settings: RouteSettings): (Route & { prop: RouteProp })[] =>
+  (Object.keys(OPTIONAL_ROUTES) as RouteProp[])
+    .filter((prop) => settings[prop])
+    .map((prop) => ({ ...OPTIONAL_ROUTES[prop], prop }));
+
+export const pathOfRoute = ({ key }: Route): string | undefined => key.split(' ')[1];
+
 /** With the routes that props add. */
-export const routesFor = ({ migration, leakReports }: RouteSettings): Route[] => [
+export const routesFor = (settings: RouteSettings): Route[] => [
   ...ROUTES,
-  ...[...new Set(migration?.tokenPaths)].map((path): Route => ({ key: `POST ${path}`, function: 'token' })),
-  ...(leakReports ? [LEAKS_ROUTE] : []),
+  ...[...new Set(settings.migration?.tokenPaths)].map((path): Route => ({ key: `POST ${path}`, function: 'token' })),
+  ...optionalRoutes(settings),
 ];
 
 /** For `/whoami`. It has a space, which no real audience has. */

@@ -24,7 +24,7 @@ import {
 } from '../primitives/validators';
 import { brandingProblem, type Branding } from './branding';
 import { planName, plansProblem, requestsPerSecond, resolvePlans } from './plan-settings';
-import { audienceKey, isOwnPath, LEAKS_PATH } from './routes';
+import { audienceKey, isOwnPath, optionalRoutes, pathOfRoute } from './routes';
 
 /** A further audience, which a token request picks by `resource` or `audience`. */
 export interface Api {
@@ -74,6 +74,8 @@ export interface ServiceSettings extends PlanSettings {
   readonly secretPrefix?: string;
   /** Opens `POST /leaks`, where anyone who has found a secret can end it. Default: false. */
   readonly leakReports?: boolean;
+  /** Opens `/forward-auth`, where a gateway such as nginx can ask about a call's token. Default: false. */
+  readonly forwardAuth?: boolean;
   /** Publishes each change, and notices of expiry, to EventBridge. Default: false, unless there is an `eventBus`. */
   readonly events?: boolean;
 }
@@ -100,6 +102,7 @@ const DEFAULTS: Settings = {
   consoleSignIn: 'provider',
   secretPrefix: DEFAULT_SECRET_PREFIX,
   leakReports: false,
+  forwardAuth: false,
   events: false,
 };
 
@@ -172,6 +175,7 @@ export const SETTING_VALIDATORS: Record<keyof ServiceSettings, Validator> = {
   consoleSignIn: oneOf('provider', 'links'),
   secretPrefix: secretPrefixProblem,
   leakReports: trueOrFalse,
+  forwardAuth: trueOrFalse,
   events: trueOrFalse,
   plans: plansProblem,
   defaultPlan: planName,
@@ -185,8 +189,11 @@ export function resolveSettings(given: ServiceSettings & { eventBusArn?: string 
   if (settings.resourceServerRequestsPerSecond < settings.requestsPerSecond) {
     throw new Refusal('invalid', 'Tokenwell: resourceServerRequestsPerSecond is below requestsPerSecond.');
   }
-  if (settings.leakReports && settings.migration?.tokenPaths?.includes(LEAKS_PATH)) {
-    throw new Refusal('invalid', `Tokenwell: with leakReports, ${LEAKS_PATH} cannot be one of tokenPaths.`);
+  const taken = optionalRoutes(settings).find((route) =>
+    settings.migration?.tokenPaths?.includes(pathOfRoute(route) ?? ''),
+  );
+  if (taken) {
+    throw new Refusal('invalid', `Tokenwell: with ${taken.prop}, ${pathOfRoute(taken)} cannot be one of tokenPaths.`);
   }
   const events = settings.events || given.eventBusArn !== undefined;
   const plans = resolvePlans(given, settings.permissions);

@@ -18,9 +18,9 @@ export interface GatewayRoute {
 /** The routes that the stack declares. */
 export const serviceRoutes = (
   invoke: (name: FunctionName, event: object) => Promise<unknown>,
-  { leakReports }: RouteSettings = {},
+  settings: RouteSettings = {},
 ): GatewayRoute[] =>
-  routesFor({ leakReports }).map((route) => ({
+  routesFor({ ...settings, migration: undefined }).map((route) => ({
     key: route.key,
     invoke: (event) => invoke(route.function, event),
     authorize: route.protected ? (event) => invoke('authorizer', event) : undefined,

@@ -4,7 +4,7 @@ import { createServer, type IncomingMessage, type RequestListener, type ServerRe
 import { join } from 'node:path';
 import { BUNDLE_FILE, bundleDirectory } from '../deployment/bundles';
 import { FUNCTIONS } from '../deployment/functions';
-import { isOwnPath, LEAKS_PATH } from '../deployment/routes';
+import { isOwnPath, pathOfRoute, routesFor } from '../deployment/routes';
 import { resolveSettings, type ServiceSettings, type Settings } from '../deployment/service-settings';
 import { randomText } from '../domain/credentials/identifiers';
 import { freshRing } from '../domain/tokens/key-generation';
@@ -89,7 +89,7 @@ async function assemble(options: LocalOptions, closers: Closer[]): Promise<Omit<
       onWrite() {
         folder.writeState(state);
         // Deployed functions take a few minutes to see new keys. Here they start afresh at once.
-        for (const name of ['token', 'authorizer', 'admin']) {
+        for (const name of ['token', 'authorizer', 'admin', 'forward-auth']) {
           void functions.get(name)?.stop();
         }
       },
@@ -128,7 +128,7 @@ async function assemble(options: LocalOptions, closers: Closer[]): Promise<Omit<
     opened(keepRunning(() => invoke('events', {})));
   }
   const api = gateway(serviceRoutes(invoke, settings));
-  const addedPaths = [...(settings.migration?.tokenPaths ?? []), ...(settings.leakReports ? [LEAKS_PATH] : [])];
+  const routedPaths = routesFor(settings).map(pathOfRoute);
   const provider = identityProvider(issuer, clientSecret);
   const upstream =
     options.upstream && gateway(upstreamRoutes(options.upstream, (event) => invoke('authorizer', event)));
@@ -137,7 +137,7 @@ async function assemble(options: LocalOptions, closers: Closer[]): Promise<Omit<
     if (path.startsWith(`${PROVIDER_PATH}/`)) {
       return provider;
     }
-    return !upstream || isOwnPath(path) || addedPaths.includes(path) ? api : upstream;
+    return !upstream || isOwnPath(path) || routedPaths.includes(path) ? api : upstream;
   }
   server.on('request', (request: IncomingMessage, response: ServerResponse) =>
     listenerFor(splitTarget(request)[0])(request, response),

@@ -8,7 +8,7 @@ import type { Construct } from 'constructs';
 import type { FunctionName } from '../deployment/functions';
 import type { BundledFunction } from './bundled-function';
 
-type StandingFunction = Exclude<FunctionName, 'leaks' | 'events'>;
+type StandingFunction = Exclude<FunctionName, 'leaks' | 'events' | 'forward-auth'>;
 
 export interface Watched {
   api: HttpApi | RestApi;

@@ -14,6 +14,7 @@ import { OWN_RULE, PATHS, routesFor } from '../deployment/routes';
 import { BundledFunction } from './bundled-function';
 import { Console } from './console';
 import { Events } from './events';
+import { ForwardAuth } from './forward-auth';
 import { Gateway } from './gateway';
 import { ImportedTokenwell } from './imported';
 import { KeyRing } from './key-ring';
@@ -114,11 +115,15 @@ export class Tokenwell extends Construct implements ITokenwell {
     const { settings } = options;
     const leaks = settings.leakReports ? new LeakReports(this, 'Leaks', storage, options).bundled : undefined;
     const events = settings.events ? new Events(this, 'Publisher', this.issuer, storage, options).bundled : undefined;
+    const forwardAuth = settings.forwardAuth
+      ? new ForwardAuth(this, 'ForwardAuth', storage, options, { ...variables, audience: this.audience }).bundled
+      : undefined;
     const targets = {
       token: liveToken,
       console: merchantConsole.bundled.function,
       admin: management.bundled.function,
       leaks: leaks?.function,
+      'forward-auth': forwardAuth?.function,
     };
     for (const route of routesFor(settings)) {
       const added = gateway.addRoute(route, targets[route.function] as IFunction);
@@ -137,6 +142,7 @@ export class Tokenwell extends Construct implements ITokenwell {
       'key-rotation': keyRing.rotation,
       ...(leaks && { leaks }),
       ...(events && { events }),
+      ...(forwardAuth && { 'forward-auth': forwardAuth }),
     };
     const monitoring = new Monitoring(this, 'Monitoring', { api: publicApi, table: storage.table, functions }, options);
     this.alarmTopic = monitoring.topic;

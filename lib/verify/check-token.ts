@@ -19,12 +19,13 @@ export interface Expectations {
 type Reason = [VerificationErrorCode, string];
 
 const MALFORMED: Reason = ['token_malformed', 'The token is not a well-formed access token.'];
+const BAD_SIGNATURE: Reason = ['signature_invalid', 'The signature does not match the token.'];
 const NOT_YET_VALID: Reason = ['token_not_yet_valid', 'The token is not valid yet. Check the clock.'];
 
 const BY_JOSE_CODE: Record<string, Reason> = {
   ERR_JOSE_ALG_NOT_ALLOWED: ['algorithm_not_allowed', 'The token is signed with an algorithm that is not allowed.'],
   ERR_JWKS_NO_MATCHING_KEY: ['key_unknown', 'The token is signed with a key that the issuer does not publish.'],
-  ERR_JWS_SIGNATURE_VERIFICATION_FAILED: ['signature_invalid', 'The signature does not match the token.'],
+  ERR_JWS_SIGNATURE_VERIFICATION_FAILED: BAD_SIGNATURE,
   ERR_JWT_EXPIRED: ['token_expired', 'The token has expired. Request a new one.'],
 };
 
@@ -49,6 +50,11 @@ function translate(error: unknown): VerificationError {
   }
   return new VerificationError(...(reason ?? MALFORMED));
 }
+
+/** By the remainder of its length, the characters that can end base64url with no spare bit set (RFC 4648 §3.5). */
+const ENDINGS = [undefined, '', 'AQgw', 'AEIMQUYcgkosw048'];
+
+export const hasSpareBits = (part: string): boolean => ENDINGS[part.length % 4]?.includes(part.slice(-1)) === false;
 
 const OWN_CLAIMS = new Set(['iss', 'aud', 'sub', 'client_id', 'target_id', 'scope', 'iat', 'nbf', 'exp', 'jti']);
 
@@ -81,6 +87,11 @@ export async function checkToken(
     if (token.length > MAX_TOKEN_LENGTH) {
       throw new VerificationError('token_malformed', 'The token is over 16 KiB.');
     }
+    // RFC 7515 §2. Decoders forgive other spellings of a signature, each in its own way.
+    const signature = token.slice(token.lastIndexOf('.') + 1);
+    if (!/^[\w-]*$/.test(signature)) {
+      throw new VerificationError(...MALFORMED);
+    }
     const { payload } = await jwtVerify(token, key, {
       issuer,
       audience,
@@ -89,6 +100,9 @@ export async function checkToken(
       clockTolerance: leewaySeconds,
       currentDate: new Date(now),
     });
+    if (hasSpareBits(signature)) {
+      throw new VerificationError(...BAD_SIGNATURE);
+    }
     const claims = readClaims(payload);
     if (claims.issuedAt.getTime() > now + leewaySeconds * SECOND) {
       throw new VerificationError(...NOT_YET_VALID);

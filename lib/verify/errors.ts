@@ -66,3 +66,6 @@ export class VerificationError extends Error {
 }
 
 export const bodyOf = ({ code, message }: VerificationError): string => JSON.stringify({ code, message });
+
+export const tokenRevoked = (): VerificationError =>
+  new VerificationError('token_revoked', 'The token has been revoked. Request a new one.');

@@ -8,7 +8,7 @@ import { Refreshing } from '../primitives/refreshing';
 import { elapsedSince, SECOND, type Clock } from '../primitives/time';
 import { optionsProblem } from '../primitives/unknown-options';
 import { isSafeTransport } from '../primitives/urls';
-import { VerificationError } from './errors';
+import { tokenRevoked, VerificationError } from './errors';
 import { fetchJson, type Fetch } from './fetch-json';
 import { upTo, type CheckedOptions, type IntrospectOptions } from './options';
 import type { StandingCheck } from './token-checker';
@@ -95,16 +95,16 @@ export function createStandingCheck(
   }
 
   return async (text, token) => {
-    // A signature can be spelt in many ways, and each must not cost a request.
+    // An ES256 signature has a twin that is as good, and that must not cost a request.
     const signedPart = text.slice(0, text.lastIndexOf('.'));
-    const answer = answers.get(signedPart) ?? new Refreshing(() => ask(text.replace(/[^\w.-]/g, '')), policy, now);
+    const answer = answers.get(signedPart) ?? new Refreshing(() => ask(text), policy, now);
     answers.set(signedPart, answer);
     const { permissions, plan } = await recentAnswer(answer).catch((cause: unknown) => {
       const message = 'The issuer could not say whether the token is revoked. Try again.';
       throw new VerificationError('introspection_unavailable', message, { cause });
     });
     if (!permissions) {
-      throw new VerificationError('token_revoked', 'The token has been revoked. Request a new one.');
+      throw tokenRevoked();
     }
     // Its credential may have lost some since.
     const standing = token.permissions.filter((name) => permissions.includes(name));

@@ -7,17 +7,38 @@ export interface RequestWithHeaders {
     | null;
 }
 
-export function authorizationOf({ headers }: RequestWithHeaders): string | null {
+/** What a request has beside `headers`, where a repeated header shows. */
+interface Underneath {
+  rawHeaders?: unknown;
+  /** Fastify's way to Node's request. */
+  raw?: { rawHeaders?: unknown };
+  multiValueHeaders?: Record<string, unknown> | null;
+}
+
+/** Node keeps only the first of two Authorization headers in `headers`, and a REST API's event only the last. */
+function linesSent({ rawHeaders, raw, multiValueHeaders }: Underneath, name: string): unknown[] {
+  const flat = rawHeaders ?? raw?.rawHeaders;
+  if (Array.isArray(flat)) {
+    return flat.filter((_, index) => index % 2 === 1 && String(flat[index - 1]).toLowerCase() === name);
+  }
+  return valuesIn(multiValueHeaders, name);
+}
+
+const valuesIn = (headers: object | null | undefined, name: string): unknown[] =>
+  Object.entries<unknown>({ ...headers }).flatMap(([given, value]) =>
+    given.toLowerCase() === name ? (value ?? []) : [],
+  );
+
+/** Two values are joined, as HTTP does, and so are refused. */
+export function headerOf(request: RequestWithHeaders, name: string): string | null {
+  const { headers } = request;
   if (headers === undefined) {
     throw new TypeError('verifyRequest takes a request with headers. In Hono, pass c.req.raw.');
   }
   // A caller can send a header named `get`.
   if (headers && 'get' in headers && typeof headers.get === 'function') {
-    return headers.get('authorization');
+    return headers.get(name);
   }
-  // A REST API's event keeps the caller's letter case. Two values are joined, as HTTP does, and so are refused.
-  return Object.entries<unknown>(headers ?? {})
-    .flatMap(([name, value]) => (name.toLowerCase() === 'authorization' ? (value ?? []) : []))
-    .map(String)
-    .join(', ');
+  const sent = linesSent(request as Underneath, name);
+  return (sent.length > 1 ? sent : valuesIn(headers, name)).map(String).join(', ');
 }

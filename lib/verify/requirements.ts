@@ -19,13 +19,14 @@ export function assertUnderstood(requirements: Requirements): void {
   }
 }
 
-export function checkRequirements(token: VerifiedToken, requirements: Requirements): void {
+export function refusalByRequirements(token: VerifiedToken, requirements: Requirements): VerificationError | undefined {
   // Copied, because `filter` would pass over a hole in the list.
   const missing = [...(requirements.permissions ?? [])].filter((name) => !token.permissions.includes(name));
   if (missing.length > 0) {
-    throw new VerificationError('permission_missing', `The token lacks ${missing.join(', ')}.`);
+    return new VerificationError('permission_missing', `The token lacks ${missing.join(', ')}.`);
   }
   if ('targetId' in requirements && requirements.targetId !== token.targetId) {
-    throw new VerificationError('target_mismatch', 'The token belongs to another merchant.');
+    return new VerificationError('target_mismatch', 'The token belongs to another merchant.');
   }
+  return undefined;
 }

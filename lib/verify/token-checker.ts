@@ -7,7 +7,7 @@ import { VerificationError } from './errors';
 import { readKeySet, type KeySet } from './key-set';
 import type { CheckedOptions } from './options';
 import { keyFinder } from './remote-keys';
-import { assertUnderstood, checkRequirements, type Requirements } from './requirements';
+import { assertUnderstood, refusalByRequirements, type Requirements } from './requirements';
 import { TokenMemory } from './token-memory';
 
 export type TokenChecker = (token: string, requirements?: Requirements) => Promise<VerifiedToken>;
@@ -52,8 +52,9 @@ export function createTokenChecker(
     const known = typeof token === 'string' ? memory.recall(token, held, time) : undefined;
     const signed = known ?? (await checkAfresh(token, held, time));
     const verified = checkStanding ? await checkStanding(token, signed) : signed;
-    if (requirements !== undefined) {
-      checkRequirements(verified, requirements);
+    const refusal = requirements && refusalByRequirements(verified, requirements);
+    if (refusal) {
+      throw refusal;
     }
     return verified;
   };

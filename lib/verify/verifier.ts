@@ -4,7 +4,7 @@ import { fetchJson } from './fetch-json';
 import { createStandingCheck } from './introspection';
 import { createMiddleware, type NodeResponse, type RouteParams } from './middleware';
 import { checkOptions, type VerifierOptions } from './options';
-import { authorizationOf, type RequestWithHeaders } from './request';
+import { headerOf, type RequestWithHeaders } from './request';
 import type { Requirements } from './requirements';
 import { bearerToken, createTokenChecker } from './token-checker';
 
@@ -33,7 +33,7 @@ export function createVerifier(options: VerifierOptions): Verifier {
     introspect === undefined ? undefined : createStandingCheck(introspect, checked, fetch, now),
   );
   const verifyRequest: Verifier['verifyRequest'] = async (request, requirements) =>
-    verify(bearerToken(authorizationOf(request)), requirements);
+    verify(bearerToken(headerOf(request, 'authorization')), requirements);
 
   return {
     verify,

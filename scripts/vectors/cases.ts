@@ -103,10 +103,8 @@ export const GROUPS: Group[] = [
   {
     code: 'token_malformed',
     status: 401,
-    source: 'RFC 7515 §2 and RFC 4648 §3.5: a token has one spelling',
+    source: 'RFC 7515 §2: a token has one spelling',
     cases: [
-      ['a signature with a spare bit set', withSpareBit(good)],
-      ['an ES256 signature with a spare bit set', withSpareBit(token({}, EC, 'ec'))],
       ['a signature with == added', `${good}==`],
       ['a signature with ~~ in it', withInSignature('~~')],
       ['a signature with + and /', inPlainBase64],
@@ -142,12 +140,15 @@ export const GROUPS: Group[] = [
   {
     code: 'signature_invalid',
     status: 401,
-    source: 'RFC 7515 §5.2, RFC 7518 §3.4',
+    source: 'RFC 7515 §5.2, RFC 7518 §3.4, RFC 4648 §3.5',
     cases: [
       ['another target put in', `${header}.${encode(JSON.stringify({ ...CLAIMS, target_id: 'rival' }))}.${signature}`],
       ["a stranger's key under our kid", token({}, { jwk: STRANGER_JWK }, 'stranger')],
       ['our other key under this kid', token({}, {}, 'next')],
       ['a signature that is cut', `${header}.${payload}.${signature.slice(0, 128)}`],
+      ['a signature with a spare bit set', withSpareBit(good)],
+      ['an ES256 signature with a spare bit set', withSpareBit(token({}, EC, 'ec'))],
+      ['a signature that is cut, which leaves spare bits set', `${good.slice(0, -9)}B`],
       ['ES256 with a signature of zeros', token({}, EC, 'zeros')],
       ['ES256 with a signature in DER', token({}, EC, 'ecAsDer')],
     ],

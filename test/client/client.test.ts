@@ -54,17 +54,6 @@ test('1,000 callers at once cause one request, and the token works', async () =>
   expect([tokens.size, tokenRequests(), (await response.json()).permissions]).toEqual([1, 1, ['orders:read']]);
 });
 
-test.each([900, 60])('a token of %i seconds is renewed at four fifths of its life', async (tokenLifetimeSeconds) => {
-  world.redeploy({ tokenLifetimeSeconds });
-  const { getToken } = newClient();
-  const first = await getToken();
-  world.advance(tokenLifetimeSeconds * 800 - 1);
-  expect(await getToken()).toBe(first);
-  world.advance(1);
-  expect(await getToken()).not.toBe(first);
-  world.redeploy();
-});
-
 test("a 400 is not retried or cached, and carries the error's type and code", async () => {
   const { getToken } = newClient({ permissions: ['orders:delete'] });
   const error = await failureOf(getToken());
@@ -134,16 +123,6 @@ test("one caller's abort spares the others, and the last one's ends the request"
   expect(await client.getToken()).toMatch(/^eyJ/);
 });
 
-test('while renewal fails it uses the token that it has, until that is nearly out', async () => {
-  const { getToken } = newClient();
-  const token = await getToken();
-  script = Array(50).fill(reply(500));
-  world.advance(800_000);
-  expect([await getToken(), await getToken(), tokenRequests(), waits]).toEqual([token, token, 2, []]);
-  world.advance(90_000);
-  await expect(getToken()).rejects.toMatchObject({ status: 500 });
-});
-
 test('after a 401 from the API it renews once, and sends the body again', async () => {
   const client = newClient();
   await client.getToken();
@@ -172,19 +151,6 @@ test("API Gateway's own 403 gets one new token, and the API's gets none", async 
   await client.fetch(`${front.url}/orders`);
   const again = await client.fetch(`${front.url}/orders`);
   expect([await again.json(), tokenRequests()]).toEqual([{ message: 'Forbidden' }, 3]);
-});
-
-test('an API that refuses every token causes one renewal in ten seconds', async () => {
-  const client = newClient();
-  await world.post('/revoke', credential, { token: await client.getToken() });
-  script = [reply(401), undefined, ...Array(6).fill(reply(401))];
-  for (let calls = 0; calls < 6; calls++) {
-    expect((await client.fetch(`${front.url}/orders`)).status).toBe(401);
-  }
-  expect(tokenRequests()).toBe(2);
-  world.advance(10_000);
-  script = [reply(401)];
-  expect([(await client.fetch(`${front.url}/orders`)).status, tokenRequests()]).toEqual([200, 3]);
 });
 
 test('during that rest, a call that went out with the old token is still sent again', async () => {

@@ -34,7 +34,15 @@ test('a row becomes a credential that gets no token yet', () =>
     notes: [],
     credential: {
       ...{ clientId: 'id', targetId: 'shop', createdAt: 7, permissions: ['a'], allowedIps: [], assertions: 'strict' },
-      ...{ claims: {}, merchantClaims: {}, publicKeys: [], suspended: true, statusVersion: -1, tokenCount: 0 },
+      ...{
+        claims: {},
+        merchantClaims: {},
+        merchantPlan: null,
+        publicKeys: [],
+        suspended: true,
+        statusVersion: -1,
+        tokenCount: 0,
+      },
       secrets: [{ hash: importedSecretHash(SECRET), lastFour: 'suer', createdAt: 7, isImported: true }],
     },
   }));

@@ -76,7 +76,7 @@ test('a credential is shown whole, with no hash', () => {
 test('so are a merchant, a member and an entry', () => {
   const entry = { id: 'i', actor: 'a', action: 'b', subject: 's', detail: 'd', via: 'v', before: {}, after: {} };
   expect([
-    merchantJson({ targetId: 't', name: 'n', suspended: true, claims: {}, createdAt: 0, members: [] }),
+    merchantJson({ targetId: 't', name: 'n', suspended: true, claims: {}, plan: null, createdAt: 0, members: [] }, {}),
     memberJson({ email: 'e', role: 'admin', identity: 'i' }),
     memberJson({ email: 'e', role: 'admin' }).status,
     trailJson({ ...entry, targetId: 't', at: 0, onBehalfOf: 'u' }),

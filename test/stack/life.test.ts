@@ -1,4 +1,4 @@
-/** The props for leaks and events: what they add, and that their roles allow every call and no more. */
+/** The props for leaks, events and gateways: what they add, and that their roles allow every call and no more. */
 import { Stack } from 'aws-cdk-lib';
 import { EventBus } from 'aws-cdk-lib/aws-events';
 import { Tokenwell } from '../../lib/stack';
@@ -8,14 +8,14 @@ import { createMerchant } from '../../lib/operations/merchants/create';
 import { DAY } from '../../lib/primitives/time';
 import { forgetProgress } from '../../lib/store/index/progress';
 import { resolveTemplate } from '../support/cloudformation';
-import { call } from '../support/http';
+import { call, formOf } from '../support/http';
 import { isAllowed } from '../support/iam';
 import { deploy } from '../support/rehearsal';
 import { ACCOUNT, resourcesOf, synth } from '../support/synth';
 
 let synthesized;
 beforeAll(() => {
-  synthesized = synth({ events: true, leakReports: true, secretPrefix: 'acme' }, { nag: true });
+  synthesized = synth({ events: true, leakReports: true, forwardAuth: true, secretPrefix: 'acme' }, { nag: true });
 });
 
 test('the open route has a throttle of its own, and late events an alarm', () => {
@@ -66,18 +66,22 @@ test.each([
   expect(await isAllowed(stack, Role, request)).toBe(allowed);
 });
 
-test('a report and its event go through with the grants that the template gives', async () => {
+test("a gateway's check, a report and its event go through with the grants that the template gives", async () => {
   const opened = [];
   const stack = await deploy(synthesized.template, synthesized.directory, (each) => (opened.push(each), each));
   try {
     const store = { ...stack.store, publishes: stack.outputs.Events === 'on' };
     await createMerchant(store, 'operator:test', { name: 'Shop', targetId: 'shop' });
-    const { clientSecret: token } = await createCredential(store, 'operator:test', {
+    const { clientId, clientSecret: token } = await createCredential(store, 'operator:test', {
       targetId: 'shop',
       name: 'A',
       permissions: 'all',
       expiresIn: DAY,
     });
+    const { Issuer, Audience, TokenUrl } = stack.outputs;
+    const granted = await call(TokenUrl, { method: 'POST', body: formOf({ clientId, clientSecret: token }) });
+    const headers = { authorization: `Bearer ${granted.body.access_token}` };
+    expect((await call(`${Issuer}/forward-auth?audience=${Audience}`, { headers })).status).toBe(200);
     const report = () =>
       call(`${stack.outputs.Issuer}/leaks`, {
         method: 'POST',
@@ -94,7 +98,7 @@ test('a report and its event go through with the grants that the template gives'
       [],
     ]);
     // That one is for clearing up after a change that was overtaken.
-    expect([...stack.unused].filter((grant) => /Leaks|Publisher/.test(grant))).toEqual([
+    expect([...stack.unused].filter((grant) => /Leaks|Publisher|ForwardAuth/.test(grant))).toEqual([
       expect.stringMatching(/Leaks.* dynamodb:DeleteItem/),
     ]);
   } finally {

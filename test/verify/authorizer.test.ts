@@ -123,3 +123,10 @@ test('an authorizer that checks no revocation loads no AWS SDK', async () => {
   expect([isAuthorized, loaded]).toEqual([true, ['index.cjs']]);
   expect(readFileSync('dist/functions/authorizer/index.cjs', 'utf8')).not.toMatch(/smithy|\bfetch\(/);
 });
+
+test('a REST API call with two Authorization headers is refused, though the last is good', async () => {
+  const lines = ['Bearer other', `Bearer ${token}`];
+  const headers = { headers: { Authorization: lines[1] }, multiValueHeaders: { Authorization: lines } };
+  const event = { methodArn: ARN, httpMethod: 'GET', resource: '/cheap', ...headers, requestContext: {} };
+  await expect(world.invoke('authorizer', event)).rejects.toThrow('Unauthorized');
+});

@@ -101,14 +101,6 @@ test('an answer stands for the delay and no longer, even in an outage', async ()
   expect(await answerOf(verifier)).toEqual(merchant.permissions);
 });
 
-test('another spelling of a signature is the same token', async () => {
-  const verifier = verifierWith({ ...own, delaySeconds: 5 });
-  const plain = token;
-  for (token of [`${plain.slice(0, -8)} ${plain.slice(-8)}`, plain]) {
-    expect([await answerOf(verifier), asked]).toEqual([merchant.permissions, 1]);
-  }
-});
-
 test('it takes a file as people save it, or its content', async () => {
   const credentials = { client_id: own.clientId, client_secret: own.clientSecret };
   const credentialsFile = join(scratch(), 'api.json');

@@ -1,10 +1,10 @@
 /** The cases that the verifiers of all four languages answer alike. */
 import { readFileSync } from 'node:fs';
-import { createServer } from 'node:http';
+import { createServer, request } from 'node:http';
 import { listen, sendJson } from '../../lib/local/http';
 import { createVerifier } from '../../lib/verify';
 
-const { issuer, audience, now, jwks, cases, introspection_cases } = JSON.parse(
+const { issuer, audience, now, jwks, cases, introspection_cases, request_cases } = JSON.parse(
   readFileSync('sdk/vectors.json', 'utf8'),
 );
 const ALL = [...cases, ...introspection_cases];
@@ -35,10 +35,29 @@ test.each(ALL.map((each) => [each.name, each]))('%s', async (_, vector) => {
     ...('target_id' in vector && { targetId: vector.target_id ?? undefined }),
   };
   const answer = await verifier.verify(vector.token, required).then(
-    ({ targetId }) => [null, targetId === 'shop' && 200],
+    ({ targetId, claims }) => (expect(claims).toEqual(vector.claims ?? claims), [null, targetId === 'shop' && 200]),
     ({ code, status }) => [code, status],
   );
   expect(answer).toEqual([vector.code, vector.status]);
+});
+
+test.each(request_cases.map((each) => [each.name, each]))('a request with %s', async (_, { authorization, status }) => {
+  const verifier = createVerifier({ issuer, audience, jwks, now: () => now * 1000 });
+  const guard = verifier.middleware();
+  const api = await listen(createServer((incoming, response) => guard(incoming, response, () => response.end())));
+  const overHttp = await new Promise((resolve) =>
+    request(api.url, { headers: { authorization } }, (response) => resolve(response.resume().statusCode)).end(),
+  );
+  await api.close();
+  const restEvent = {
+    headers: { Authorization: authorization.at(-1) },
+    multiValueHeaders: { Authorization: authorization },
+  };
+  const inLambda = await verifier.verifyRequest(restEvent).then(
+    () => 200,
+    (error) => error.status,
+  );
+  expect([overHttp, inLambda]).toEqual([status, status]);
 });
 
 test('there is a case for every code', () => {

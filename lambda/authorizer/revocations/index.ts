@@ -3,14 +3,11 @@ import type { PlanSettings } from '../../../lib/domain/plans/plan';
 import { standingOf, type Standing } from '../../../lib/operations/tokens';
 import { BoundedMap } from '../../../lib/primitives/bounded-map';
 import { elapsedSince } from '../../../lib/primitives/time';
-import type { VerifiedToken } from '../../../lib/verify/claims';
 import { openStore } from '../../shared/aws';
+import type { StandingCheck } from '../../shared/judge';
 import type { Runtime } from '../../shared/runtime';
 
 const MAX_REMEMBERED = 10_000;
-
-/** As `standingOf`, but it may answer from a read that began up to `delay` ago. */
-export type StandingCheck = (token: VerifiedToken, delay: number) => Promise<Standing | undefined>;
 
 export function createStandingCheck(runtime: Runtime, plans: PlanSettings): StandingCheck {
   const store = openStore(runtime);

@@ -1,0 +1,5 @@
+import { forEitherApi } from '../shared/rest-events';
+import { lambdaRuntime } from '../shared/runtime';
+import { createHandler } from './handler';
+
+export const handler = forEitherApi(createHandler(lambdaRuntime(__dirname)));
