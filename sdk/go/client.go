@@ -4,9 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log/slog"
 	"net/http"
-	"net/url"
+	"path/filepath"
 	"strings"
 	"time"
 
@@ -17,6 +16,7 @@ const warningPeriod = 14 * 24 * time.Hour
 
 // ClientConfig needs one of CredentialsFile and Credentials.
 type ClientConfig struct {
+	// CredentialsFile is read again after a refusal, so a new secret needs no restart.
 	CredentialsFile string
 	// Credentials is the file's content, as a secret store returns it.
 	Credentials Secret
@@ -26,7 +26,7 @@ type ClientConfig struct {
 	Resource string
 	// OnExpiring hears once that the credentials stop working within 14 days. The default logs a warning.
 	OnExpiring func(expiresAt time.Time)
-	// Transport sends every request. The default is http.DefaultTransport.
+	// Transport sends every request. The default is a copy of http.DefaultTransport that notices dead connections.
 	Transport http.RoundTripper
 
 	now   func() time.Time
@@ -64,22 +64,31 @@ func NewClient(config ClientConfig) (*Client, error) {
 	}
 	config = requester.config
 	// The secret stays behind a function, where fmt cannot reach it.
-	return &Client{&tokenCache{request: requester.request, now: config.now, sleep: config.sleep}, config.Transport, requester.tell}, nil
+	tokens := &tokenCache{renewer: &renewer{request: requester.request, now: config.now, sleep: config.sleep}, now: config.now}
+	return &Client{tokens, config.Transport, requester.tell}, nil
 }
 
 // Token implements oauth2.TokenSource. Its error is a *TokenError.
 func (c *Client) Token() (*oauth2.Token, error) {
-	return c.token(context.Background())
+	return c.TokenContext(context.Background())
 }
 
-func (c *Client) token(ctx context.Context) (*oauth2.Token, error) {
+// TokenContext is Token with a wait that ends with the context, whose error it then returns. The request goes on for
+// the other callers.
+func (c *Client) TokenContext(ctx context.Context) (*oauth2.Token, error) {
 	defer c.tell()
-	return c.tokens.get(ctx)
+	held, err := c.tokens.get(ctx)
+	if err != nil {
+		return nil, err
+	}
+	// A copy, because oauth2.NewClient writes to the token that it is given.
+	token := *held.token
+	return &token, nil
 }
 
 func (config ClientConfig) withDefaults() ClientConfig {
 	if config.Transport == nil {
-		config.Transport = http.DefaultTransport
+		config.Transport = defaultTransport()
 	}
 	if config.now == nil {
 		// Without its monotonic reading, which stands still while the machine sleeps.
@@ -90,32 +99,22 @@ func (config ClientConfig) withDefaults() ClientConfig {
 }
 
 func newRequester(config ClientConfig) (*requester, error) {
-	saved := config.Credentials
-	if (config.CredentialsFile == "") == (saved == nil) {
+	if (config.CredentialsFile == "") == (config.Credentials == nil) {
 		return nil, errors.New("give one of CredentialsFile and Credentials")
 	}
 	// An empty scope would ask for everything.
 	if config.Permissions != nil && strings.TrimSpace(strings.Join(config.Permissions, "")) == "" {
 		return nil, errors.New("the list of permissions is empty; name some, or leave it nil")
 	}
-	if saved == nil {
-		var err error
-		if saved, err = readFile(config.CredentialsFile); err != nil {
-			return nil, err
-		}
-	}
-	oauth, err := parseCredentials(saved)
+	saved, err := loadCredentials(config.CredentialsFile, config.Credentials)
 	if err != nil {
 		return nil, err
 	}
-	oauth.Scopes = config.Permissions
-	if config.Resource != "" {
-		oauth.EndpointParams = url.Values{"resource": {config.Resource}}
-	}
-	if config.OnExpiring == nil {
-		config.OnExpiring = func(expiresAt time.Time) {
-			slog.Warn("tokenwell: the credentials, or their secret, stop working soon", "client_id", oauth.ClientID, "expires_at", expiresAt)
+	if config.CredentialsFile != "" {
+		// The program may change its directory before the file is read again.
+		if config.CredentialsFile, err = filepath.Abs(config.CredentialsFile); err != nil {
+			return nil, err
 		}
 	}
-	return &requester{oauth: oauth, config: config}, nil
+	return &requester{credentials: saved, config: config}, nil
 }

@@ -5,14 +5,16 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"net/http"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 	"time"
 	"unicode/utf16"
+
+	"golang.org/x/oauth2"
 )
 
 var secret = "tws_" + strings.Repeat("s", 49)
@@ -86,39 +88,10 @@ func TestBadCredentialsAreRefusedAndNotQuoted(t *testing.T) {
 	}
 }
 
-func TestGoroutinesShareOneToken(t *testing.T) {
-	client, _, _ := newClient(t, nil)
-	together(func() { expect(t, must(client.Token()).AccessToken, "t1") })
-}
-
-func TestItRenewsEarlyAndKeepsItsTokenWhileThatFails(t *testing.T) {
-	client, issuer, clock := newClient(t, nil)
-	var tokens []string
-	for _, seconds := range []time.Duration{0, 719, 1, 8, 1, -1} {
-		clock.advance(seconds * time.Second)
-		tokens = append(tokens, must(client.Token()).AccessToken)
-		if seconds == 719 {
-			issuer.next(down)
-		}
-	}
-	expect(t, tokens, []string{"t1", "t1", "t1", "t1", "t3", "t4"})
-}
-
-func TestItWaitsForRetryAfter(t *testing.T) {
-	for _, header := range []string{"8", "Fri, 15 Jan 2027 08:00:08 GMT"} {
-		client, issuer, clock := newClient(t, nil)
-		issuer.next(reply{429, nil, http.Header{"Retry-After": {header}}})
-		expect(t, []any{must(client.Token()).AccessToken, clock.now().Unix()}, []any{"t2", int64(start + 8)})
-	}
-}
-
-func TestItGivesUpAtTheDeadline(t *testing.T) {
-	client, issuer, clock := newClient(t, nil)
-	issuer.next(slices.Repeat([]reply{down}, 50)...)
-	_, err := client.Token()
-	if seconds := clock.now().Unix() - start; err == nil || seconds < 9 || seconds >= 15 {
-		t.Errorf("got %v after %d seconds", err, seconds)
-	}
+func TestEachCallerGetsItsOwnCopyOfTheToken(t *testing.T) {
+	client, _, _ := newClient(t, func(time.Time) {})
+	must(client.Token()).AccessToken = "changed"
+	together(func() { expect(t, must(oauth2.ReuseTokenSource(nil, client).Token()).AccessToken, "t1") })
 }
 
 func TestAnErrorIsNotRepeatedAndHoldsNoSecret(t *testing.T) {
@@ -155,22 +128,26 @@ func TestItTellsOnceOfAnExpiryWithin14Days(t *testing.T) {
 	expect(t, [][]int{told, counts}, [][]int{{29}, {0, 1, 1}})
 }
 
-func TestItRenewsOnceAfterA401(t *testing.T) {
-	client, _, clock := newClient(t, nil)
-	api := serve(t, func(r *http.Request, _ int) reply {
-		if r.Header.Get("Authorization") == "Bearer t3" {
-			return reply{status: 200}
-		}
-		return reply{status: 401}
-	})
-	for _, status := range []int{401, 401, 200} {
-		response := must(client.HTTPClient().Post(api.URL, "text/plain", strings.NewReader("order")))
+func TestAStreamedBodyIsNotRepeatedButTheNextCallHasANewToken(t *testing.T) {
+	client, _, _ := newClient(t, func(time.Time) {})
+	api := serve(t, func(*http.Request, int) reply { return reply{status: 401} })
+	for range 3 {
+		response := must(client.HTTPClient().Post(api.URL, "text/plain", io.MultiReader(strings.NewReader("order"))))
 		response.Body.Close()
-		expect(t, response.StatusCode, status)
-		clock.advance(5 * time.Second)
+		expect(t, response.StatusCode, 401)
 	}
-	with := func(token string) seen { return seen{"Bearer " + token, "order"} }
-	expect(t, api.seen(), []seen{with("t1"), with("t2"), with("t2"), with("t2"), with("t3")})
+	expect(t, api.seen(), []seen{{"Bearer t1", "order"}, {"Bearer t2", "order"}, {"Bearer t2", "order"}})
+}
+
+func TestAnotherHostCannotRedirectTheTokenBack(t *testing.T) {
+	client, _, _ := newClient(t, func(time.Time) {})
+	answer := func(*http.Request, int) reply { return reply{status: 200} }
+	api, other := serve(t, answer), serve(t, answer)
+	to := func(url string) reply { return reply{302, nil, http.Header{"Location": {url}}} }
+	api.next(to(other.URL))
+	other.next(to("/next"), to(api.URL))
+	must((&http.Client{Transport: client.HTTPClient().Transport}).Get(api.URL)).Body.Close()
+	expect(t, [][]seen{api.seen(), other.seen()}, [][]seen{{{"Bearer t1", ""}, {}}, {{}, {}}})
 }
 
 func TestNoTokenGoesToAStrangerOrOverPlainHTTP(t *testing.T) {

@@ -12,9 +12,6 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf16"
-
-	"golang.org/x/oauth2"
-	"golang.org/x/oauth2/clientcredentials"
 )
 
 const maxBytes = 64 << 10
@@ -86,8 +83,14 @@ func pick(content map[string]any, key string) (string, error) {
 	return found, nil
 }
 
-// parseCredentials reads the file as editors and shells save it. An error never quotes it.
-func parseCredentials(saved []byte) (*clientcredentials.Config, error) {
+// loadContent reads the file, or else what was given in its place, as editors and shells save it. An error never quotes it.
+func loadContent(path string, saved []byte) (map[string]any, error) {
+	if path != "" {
+		var err error
+		if saved, err = readFile(path); err != nil {
+			return nil, err
+		}
+	}
 	if len(saved) > maxBytes {
 		return nil, errors.New("the file is larger than 64 KiB")
 	}
@@ -103,14 +106,24 @@ func parseCredentials(saved []byte) (*clientcredentials.Config, error) {
 	if version, _ := content["v"].(float64); version > 1 {
 		return nil, errors.New("the file has a newer format; upgrade tokenwell")
 	}
+	return content, nil
+}
+
+type credentials struct{ id, secret, endpoint string }
+
+func loadCredentials(path string, saved []byte) (credentials, error) {
+	content, err := loadContent(path, saved)
+	if err != nil {
+		return credentials{}, err
+	}
 	id, idErr := pick(content, "client_id")
 	secret, secretErr := pick(content, "client_secret")
 	endpoint, endpointErr := pick(content, "token_endpoint")
 	if err := errors.Join(idErr, secretErr, endpointErr); err != nil {
-		return nil, err
+		return credentials{}, err
 	}
 	if !isSafe(endpoint) {
-		return nil, errors.New("token_endpoint must be an HTTPS URL; plain HTTP is for loopback alone")
+		return credentials{}, errors.New("token_endpoint must be an HTTPS URL; plain HTTP is for loopback alone")
 	}
-	return &clientcredentials.Config{ClientID: id, ClientSecret: secret, TokenURL: endpoint, AuthStyle: oauth2.AuthStyleInParams}, nil
+	return credentials{id, secret, endpoint}, nil
 }

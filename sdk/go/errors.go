@@ -27,6 +27,11 @@ func malformed() error {
 	return refuse("token_malformed", "The token is not a well-formed access token.")
 }
 
-func unavailable(cause error) error {
+func keysUnavailable(cause error) error {
 	return &VerificationError{"keys_unavailable", "The issuer's keys could not be fetched. Try again.", http.StatusServiceUnavailable, cause}
+}
+
+func introspectionUnavailable(cause error) error {
+	message := "The issuer could not say whether the token is revoked. Try again."
+	return &VerificationError{"introspection_unavailable", message, http.StatusServiceUnavailable, cause}
 }

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"log/slog"
 	"net/http"
 	"sync"
 	"time"
@@ -38,7 +39,7 @@ func (c *keyCache) find(ctx context.Context, header jose.Header) (*jose.JSONWebK
 		select {
 		case <-done:
 		case <-ctx.Done():
-			return nil, unavailable(ctx.Err())
+			return nil, keysUnavailable(ctx.Err())
 		}
 	}
 	c.mutex.Lock()
@@ -48,7 +49,7 @@ func (c *keyCache) find(ctx context.Context, header jose.Header) (*jose.JSONWebK
 	}
 	// During an outage an unknown key may well be a good one.
 	if c.failure != nil {
-		return nil, unavailable(c.failure)
+		return nil, keysUnavailable(c.failure)
 	}
 	return nil, refuse("key_unknown", "The token is signed with a key that the issuer does not publish.")
 }
@@ -84,6 +85,9 @@ func (c *keyCache) held(header jose.Header) *jose.JSONWebKey {
 
 func (c *keyCache) refresh(startedAt time.Time) {
 	keys, err := c.fetch()
+	if err != nil {
+		slog.Warn("tokenwell: the issuer's keys could not be fetched", "cause", err)
+	}
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	if err == nil {

@@ -36,7 +36,7 @@ func bearerToken(r *http.Request) string {
 	if !strings.EqualFold(scheme, "Bearer") {
 		return ""
 	}
-	return strings.TrimSpace(token)
+	return strings.Trim(token, " ")
 }
 
 func writeRefusal(w http.ResponseWriter, err error) {

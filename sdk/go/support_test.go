@@ -1,10 +1,14 @@
 package tokenwell
 
 import (
+	"bytes"
+	"context"
 	"encoding/json"
 	"io"
+	"log"
 	"net/http"
 	"net/http/httptest"
+	"os"
 	"reflect"
 	"sync"
 	"sync/atomic"
@@ -95,4 +99,51 @@ func together(work func()) {
 		}()
 	}
 	group.Wait()
+}
+
+// decodeStrictly fails on a key that the tests do not know, so that no shared case is half run.
+func decodeStrictly(text []byte, into any) {
+	decoder := json.NewDecoder(bytes.NewReader(text))
+	decoder.DisallowUnknownFields()
+	must(0, decoder.Decode(into))
+}
+
+func captureLog(t *testing.T) *bytes.Buffer {
+	logged := &bytes.Buffer{}
+	log.SetOutput(logged)
+	t.Cleanup(func() { log.SetOutput(os.Stderr) })
+	return logged
+}
+
+func eventually(t *testing.T, what string, isSo func() bool) {
+	t.Helper()
+	for range 2000 {
+		if isSo() {
+			return
+		}
+		time.Sleep(5 * time.Millisecond)
+	}
+	t.Fatalf("waited in vain for %s", what)
+}
+
+// watchedContext tells when a call starts to wait, which is when the call asks for Done.
+type watchedContext struct {
+	context.Context
+	onWait func()
+}
+
+func (c watchedContext) Done() <-chan struct{} {
+	c.onWait()
+	return c.Context.Done()
+}
+
+// startWaiting starts a call, and returns once the call waits.
+func startWaiting(ctx context.Context, call func(context.Context)) {
+	waiting := make(chan struct{})
+	tell := sync.OnceFunc(func() { close(waiting) })
+	go func() {
+		defer tell()
+		call(watchedContext{ctx, tell})
+	}()
+	<-waiting
 }

@@ -2,7 +2,6 @@ package tokenwell
 
 import (
 	"context"
-	"math/rand/v2"
 	"sync"
 	"time"
 
@@ -13,128 +12,128 @@ const (
 	// Per cent of a token's life: when to renew it, when to stop using it, and how long to rest after a failure.
 	renewAt, useUntil, rest = 80, 98, 1
 
-	deadline       = 15 * time.Second
-	attemptTimeout = 5 * time.Second
+	// Long enough for most early renewals to end before a serverless host freezes the process.
+	earlyRenewalWait = 250 * time.Millisecond
 	// An API that refuses a new token too will refuse the next. Renewing at every call would use up the limit.
-	betweenForcedRenewals = 10 * time.Second
+	restAfterUselessRenewal = 10 * time.Second
 )
 
 type heldToken struct {
-	token            *oauth2.Token
-	askedAt, renewAt time.Time
-	lifetime         time.Duration
+	token    *oauth2.Token
+	askedAt  time.Time
+	lifetime time.Duration
+
+	// The cache's mutex guards these.
+	renewAt, uselessRenewalAt time.Time
+}
+
+func (held *heldToken) isUsable(now time.Time) bool {
+	return held != nil && isWithin(held.askedAt, now, held.lifetime*useUntil/100)
 }
 
 // renewal is a request that callers share, along with its failure.
 type renewal struct {
-	done  chan struct{}
-	token *oauth2.Token
-	err   error
+	isEarly bool
+	done    chan struct{}
+	held    *heldToken
+	err     *TokenError
 }
 
-// tokenCache does what oauth2.ReuseTokenSource cannot: it keeps a good token while renewing fails, and forgets a bad one.
+// tokenCache does what oauth2.ReuseTokenSource cannot: it keeps a token until a new one is in hand.
 type tokenCache struct {
-	request func(timeout time.Duration) (*oauth2.Token, time.Duration, *TokenError)
+	renewer *renewer
 	now     func() time.Time
-	sleep   func(time.Duration)
 
-	mutex    sync.Mutex
-	held     heldToken
-	running  *renewal
-	forcedAt time.Time
-
-	// Only the running renewal touches these.
-	failure  *TokenError
-	failedAt time.Time
+	mutex   sync.Mutex
+	held    *heldToken
+	running *renewal
 }
 
-func (c *tokenCache) get(ctx context.Context) (*oauth2.Token, error) {
+func (c *tokenCache) get(ctx context.Context) (*heldToken, error) {
 	c.mutex.Lock()
 	held, now := c.held, c.now()
-	isUsable := isWithin(held.askedAt, now, held.lifetime*useUntil/100)
-	// One caller waits for an early renewal, and the others go on with the token that there is.
-	if isUsable && (now.Before(held.renewAt) || c.running != nil) {
+	if !held.isUsable(now) {
 		c.mutex.Unlock()
-		return held.token, nil
+		return c.replace(ctx, nil)
 	}
-	if c.running == nil {
-		c.running = &renewal{done: make(chan struct{})}
-		if isUsable {
-			go c.run(c.running, func() (*oauth2.Token, error) { return c.renewEarly(held), nil })
-		} else {
-			go c.run(c.running, c.renew)
-		}
+	if now.Before(held.renewAt) || c.running != nil {
+		c.mutex.Unlock()
+		return held, nil
 	}
-	running := c.running
+	early := c.start(true)
 	c.mutex.Unlock()
 
 	select {
-	case <-running.done:
-		return running.token, running.err
+	case <-early.done:
+		if early.err == nil {
+			return early.held, nil
+		}
+	case <-time.After(earlyRenewalWait):
 	case <-ctx.Done():
-		return nil, ctx.Err()
 	}
+	return held, nil
 }
 
-// forget reports whether another token is worth a try, after an API has refused this one.
-func (c *tokenCache) forget(refused *oauth2.Token) bool {
-	c.mutex.Lock()
-	defer c.mutex.Unlock()
-	if c.held.token == refused {
-		if isWithin(c.forcedAt, c.now(), betweenForcedRenewals) {
-			return false
-		}
-		c.held, c.forcedAt = heldToken{}, c.now()
-	}
-	return true
-}
-
-func (c *tokenCache) run(running *renewal, renew func() (*oauth2.Token, error)) {
-	running.token, running.err = renew()
-	c.mutex.Lock()
-	c.running = nil
-	c.mutex.Unlock()
-	close(running.done)
-}
-
-func (c *tokenCache) ask(timeout time.Duration) (*oauth2.Token, *TokenError) {
-	askedAt := c.now()
-	token, lifetime, err := c.request(timeout)
-	if err == nil {
+// replace waits for a usable token other than the refused one. It gives that one back while renewals rest.
+func (c *tokenCache) replace(ctx context.Context, refused *heldToken) (*heldToken, error) {
+	for {
 		c.mutex.Lock()
-		c.held = heldToken{token, askedAt, askedAt.Add(lifetime * renewAt / 100), lifetime}
+		held, now := c.held, c.now()
+		if held.isUsable(now) && (held != refused || isWithin(held.uselessRenewalAt, now, restAfterUselessRenewal)) {
+			c.mutex.Unlock()
+			return held, nil
+		}
+		running := c.running
+		if running == nil {
+			running = c.start(false)
+		}
 		c.mutex.Unlock()
+
+		select {
+		case <-running.done:
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		}
+		if running.err == nil {
+			return running.held, nil
+		}
+		// An early renewal is one try, and this caller is owed the retries.
+		if !running.isEarly {
+			return nil, running.err
+		}
 	}
-	return token, err
 }
 
-func (c *tokenCache) renewEarly(held heldToken) *oauth2.Token {
-	token, err := c.ask(2 * time.Second)
-	if err == nil {
-		return token
-	}
+func (c *tokenCache) noteUselessRenewal(held *heldToken) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	c.held.renewAt = c.now().Add(max(held.lifetime*rest/100, err.RetryAfter))
-	return held.token
+	held.uselessRenewalAt = c.now()
 }
 
-func (c *tokenCache) renew() (*oauth2.Token, error) {
-	startedAt := c.now()
-	if c.failure != nil && isWithin(c.failedAt, startedAt, c.failure.RetryAfter) {
-		return nil, c.failure
+// start needs the mutex to be held.
+func (c *tokenCache) start(isEarly bool) *renewal {
+	running, renew := &renewal{isEarly: isEarly, done: make(chan struct{})}, c.renewer.withRetries
+	if isEarly {
+		renew = c.renewer.request
 	}
-	for backoff := 200 * time.Millisecond; ; backoff = min(2*backoff, 5*time.Second) {
-		token, err := c.ask(attemptTimeout)
-		if err == nil {
-			return token, nil
-		}
-		// Jitter comes on top of Retry-After, or every throttled caller would return at the same moment.
-		wait := err.RetryAfter + backoff - rand.N(backoff/2)
-		if !err.mayPass() || !isWithin(startedAt, c.now().Add(wait), deadline) {
-			c.failure, c.failedAt = err, c.now()
-			return nil, err
-		}
-		c.sleep(wait)
+	c.running = running
+	go func() {
+		running.held, running.err = renew()
+		c.finish(running)
+	}()
+	return running
+}
+
+func (c *tokenCache) finish(ended *renewal) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	if ended.err == nil {
+		c.held = ended.held
+	} else if ended.isEarly {
+		c.held.renewAt = c.now().Add(max(c.held.lifetime*rest/100, ended.err.RetryAfter))
+	} else if c.held != nil {
+		c.held.uselessRenewalAt = c.now()
 	}
+	c.running = nil
+	close(ended.done)
 }

@@ -1,14 +1,14 @@
 package tokenwell
 
 import (
+	"bytes"
 	"context"
-	"encoding/json"
-	"errors"
-	"fmt"
+	"io"
+	"log/slog"
 	"net/http"
 	"net/url"
-	"strconv"
-	"strings"
+	"os"
+	"regexp"
 	"sync/atomic"
 	"time"
 
@@ -16,94 +16,103 @@ import (
 	"golang.org/x/oauth2/clientcredentials"
 )
 
-// TokenError says why there is no token. It never holds the secret.
-type TokenError struct {
-	// Status is 0 if no answer came.
-	Status int
-	// Code is the service's own, such as InvalidClientSecret.
-	Code       string
-	Message    string
-	RetryAfter time.Duration
-}
-
-func (e *TokenError) Error() string {
-	if e.Status == 0 {
-		return "tokenwell: could not reach the token endpoint: " + e.Message
-	}
-	return fmt.Sprintf("tokenwell: the token endpoint answered %d: %q", e.Status, e.Message)
-}
-
-func (e *TokenError) mayPass() bool {
-	return e.Status == 0 || e.Status == http.StatusTooManyRequests || e.Status >= http.StatusInternalServerError
-}
+// A token goes into a header as it is.
+var fitsInHeader = regexp.MustCompile(`\A[!-~]+\z`)
 
 // requester makes one request at a time.
 type requester struct {
-	oauth  *clientcredentials.Config
-	config ClientConfig
-	told   time.Time
-	untold atomic.Pointer[time.Time]
+	credentials credentials
+	config      ClientConfig
+	told        time.Time
+	untold      atomic.Pointer[expiry]
+}
+
+type expiry struct {
+	clientID string
+	at       time.Time
 }
 
 func (r *requester) tell() {
-	if expiresAt := r.untold.Swap(nil); expiresAt != nil {
-		r.config.OnExpiring(*expiresAt)
+	switch news := r.untold.Swap(nil); {
+	case news == nil:
+	case r.config.OnExpiring != nil:
+		r.config.OnExpiring(news.at)
+	default:
+		slog.Warn("tokenwell: the credentials, or their secret, stop working soon", "client_id", news.clientID, "expires_at", news.at)
 	}
 }
 
-// request asks once. x/oauth2 does not show a good answer's headers, so they are taken on the way.
-func (r *requester) request(timeout time.Duration) (*oauth2.Token, time.Duration, *TokenError) {
-	answer := &http.Response{}
-	client := withoutRedirects(roundTripper(func(request *http.Request) (*http.Response, error) {
-		response, err := r.config.Transport.RoundTrip(request)
-		if err == nil {
-			answer = response
-		}
-		return response, err
-	}))
-	ctx, cancel := context.WithTimeout(context.WithValue(context.Background(), oauth2.HTTPClient, client), timeout)
+// request asks once, and once more if it was refused and the file has been replaced.
+func (r *requester) request() (*heldToken, *TokenError) {
+	held, err := r.ask()
+	if err != nil && !err.mayPass() && r.reload() {
+		return r.ask()
+	}
+	return held, err
+}
+
+func (r *requester) reload() bool {
+	// To open a pipe again could block for ever.
+	if file, err := os.Stat(r.config.CredentialsFile); err != nil || !file.Mode().IsRegular() {
+		return false
+	}
+	saved, err := loadCredentials(r.config.CredentialsFile, nil)
+	if err != nil || saved == r.credentials {
+		return false
+	}
+	r.credentials = saved
+	return true
+}
+
+func (r *requester) ask() (*heldToken, *TokenError) {
+	oauth := clientcredentials.Config{
+		ClientID:     r.credentials.id,
+		ClientSecret: r.credentials.secret,
+		TokenURL:     r.credentials.endpoint,
+		Scopes:       r.config.Permissions,
+		AuthStyle:    oauth2.AuthStyleInParams,
+	}
+	if r.config.Resource != "" {
+		oauth.EndpointParams = url.Values{"resource": {r.config.Resource}}
+	}
+	answer, askedAt := &http.Response{}, r.config.now()
+	client := withoutRedirects(keepingAnswer(withoutReuse(r.config.Transport), answer))
+	ctx, cancel := context.WithTimeout(context.WithValue(context.Background(), oauth2.HTTPClient, client), attemptTimeout)
 	defer cancel()
 
-	token, err := r.oauth.Token(ctx)
+	token, err := oauth.Token(ctx)
 	if err != nil {
-		return nil, 0, r.explain(err, answer)
+		failure := r.explain(err, answer)
+		failure.cause = ctx.Err()
+		return nil, failure
 	}
 	seconds, _ := token.Extra("expires_in").(float64)
-	if seconds <= 0 {
-		return nil, 0, &TokenError{Status: answer.StatusCode, Message: "The token has no lifetime."}
+	if seconds <= 0 || !fitsInHeader.MatchString(token.AccessToken) {
+		return nil, &TokenError{Status: answer.StatusCode, Message: "The answer has no usable token with a lifetime."}
 	}
 	expiresAt, err := time.Parse(time.RFC3339, answer.Header.Get("X-Credential-Expires-At"))
 	if err == nil && !expiresAt.Equal(r.told) && expiresAt.Sub(r.config.now()) <= warningPeriod {
 		r.told = expiresAt
-		r.untold.Store(&expiresAt)
+		r.untold.Store(&expiry{r.credentials.id, expiresAt})
 	}
-	return token, time.Duration(seconds * float64(time.Second)), nil
+	lifetime := time.Duration(seconds * float64(time.Second))
+	return &heldToken{token: token, askedAt: askedAt, lifetime: lifetime, renewAt: askedAt.Add(lifetime * renewAt / 100)}, nil
 }
 
-// explain does not wrap the error, which holds the whole body. A proxy's error may quote the request.
-func (r *requester) explain(err error, answer *http.Response) *TokenError {
-	said := struct{ Code, Message string }{Message: err.Error()}
-	status := answer.StatusCode
-	var refusal *oauth2.RetrieveError
-	if errors.As(err, &refusal) {
-		if json.Unmarshal(refusal.Body, &said) != nil {
-			said.Message = "It gave no reason."
+// keepingAnswer saves the status and headers, which x/oauth2 does not show. An answer that broke off counts as none.
+func keepingAnswer(transport http.RoundTripper, answer *http.Response) http.RoundTripper {
+	return roundTripper(func(request *http.Request) (*http.Response, error) {
+		response, err := transport.RoundTrip(request)
+		if err != nil {
+			return nil, err
 		}
-	} else {
-		// An answer that broke off is worth another try, as one that never came is.
-		status = 0
-	}
-	secret := r.oauth.ClientSecret
-	redact := strings.NewReplacer(secret, "[redacted]", url.QueryEscape(secret), "[redacted]").Replace
-	message := fmt.Sprintf("%.500s", redact(said.Message))
-	return &TokenError{status, redact(said.Code), message, retryAfter(answer.Header.Get("Retry-After"), r.config.now())}
-}
-
-// retryAfter reads a number of seconds, or a date (RFC 9110 §10.2.3).
-func retryAfter(header string, now time.Time) time.Duration {
-	if seconds, err := strconv.ParseUint(header, 10, 32); err == nil {
-		return time.Duration(seconds) * time.Second
-	}
-	date, _ := http.ParseTime(header)
-	return max(0, date.Sub(now))
+		defer response.Body.Close()
+		body, err := io.ReadAll(io.LimitReader(response.Body, maxBytes))
+		if err != nil {
+			return nil, err
+		}
+		*answer = *response
+		answer.Body = io.NopCloser(bytes.NewReader(body))
+		return answer, nil
+	})
 }

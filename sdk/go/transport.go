@@ -2,7 +2,7 @@
 package tokenwell
 
 import (
-	"errors"
+	"cmp"
 	"net/http"
 	"net/netip"
 	"net/url"
@@ -39,44 +39,37 @@ func isWithin(then, now time.Time, span time.Duration) bool {
 	return !now.Before(then) && now.Sub(then) < span
 }
 
-// HTTPClient returns a client that sends the token with each request. After a 401 it renews the token and tries once
-// more, if the body can be sent again. It follows no redirect.
-func (c *Client) HTTPClient() *http.Client {
-	return withoutRedirects(roundTripper(c.call))
+func defaultTransport() http.RoundTripper {
+	original, isStandard := http.DefaultTransport.(*http.Transport)
+	if !isStandard {
+		return http.DefaultTransport
+	}
+	pinging := withPings(original, 5*time.Second)
+	return roundTripper(func(request *http.Request) (*http.Response, error) {
+		// A test or a tracer may replace the default later.
+		if http.DefaultTransport != original {
+			return http.DefaultTransport.RoundTrip(request)
+		}
+		return pinging.RoundTrip(request)
+	})
 }
 
-func (c *Client) call(request *http.Request) (*http.Response, error) {
-	fail := func(err error) (*http.Response, error) {
-		if request.Body != nil {
-			request.Body.Close()
-		}
-		return nil, err
+// withPings closes an HTTP/2 connection that was dropped silently. Go would go on using it until TCP gives up.
+func withPings(original *http.Transport, patience time.Duration) *http.Transport {
+	transport := original.Clone()
+	if transport.HTTP2 == nil {
+		transport.HTTP2 = &http.HTTP2Config{}
 	}
-	if !isSafe(request.URL.String()) {
-		return fail(errors.New("tokenwell: the API's URL must use HTTPS; plain HTTP is for loopback alone"))
-	}
-	token, err := c.token(request.Context())
-	if err != nil {
-		return fail(err)
-	}
-	first := request.Clone(request.Context())
-	token.SetAuthHeader(first)
-	response, err := c.transport.RoundTrip(first)
-	mayRepeat := request.Body == nil || request.Body == http.NoBody || request.GetBody != nil
-	if err != nil || response.StatusCode != http.StatusUnauthorized || !mayRepeat || !c.tokens.forget(token) {
-		return response, err
-	}
+	transport.HTTP2.SendPingTimeout = cmp.Or(transport.HTTP2.SendPingTimeout, patience)
+	transport.HTTP2.PingTimeout = cmp.Or(transport.HTTP2.PingTimeout, patience)
+	return transport
+}
 
-	response.Body.Close()
-	if token, err = c.token(request.Context()); err != nil {
-		return nil, err
-	}
-	second := request.Clone(request.Context())
-	token.SetAuthHeader(second)
-	if request.GetBody != nil {
-		if second.Body, err = request.GetBody(); err != nil {
-			return nil, err
-		}
-	}
-	return c.transport.RoundTrip(second)
+// withoutReuse is for rare requests. A kept connection would save them little, and may be dead by the next one.
+func withoutReuse(transport http.RoundTripper) http.RoundTripper {
+	return roundTripper(func(request *http.Request) (*http.Response, error) {
+		request = request.Clone(request.Context())
+		request.Close = true
+		return transport.RoundTrip(request)
+	})
 }

@@ -3,10 +3,11 @@ package tokenwell
 import (
 	"cmp"
 	"context"
+	"encoding/base64"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"net/http"
-	"slices"
 	"strings"
 	"time"
 
@@ -25,7 +26,9 @@ type VerifierConfig struct {
 	JWKSURL string
 	// TokenType is at+jwt by default.
 	TokenType string
-	// Transport fetches the keys. The default is http.DefaultTransport.
+	// Introspect makes the verifier see revocations. Without it, a token is good until it expires.
+	Introspect *IntrospectConfig
+	// Transport sends every request. The default is a copy of http.DefaultTransport that notices dead connections.
 	Transport http.RoundTripper
 	// Now is time.Now by default.
 	Now func() time.Time
@@ -47,6 +50,8 @@ type VerifiedToken struct {
 type Verifier struct {
 	config VerifierConfig
 	keys   *keyCache
+	// standings is nil without Introspect.
+	standings *standingCache
 }
 
 // NewVerifier fetches nothing until the first token comes.
@@ -63,9 +68,19 @@ func NewVerifier(config VerifierConfig) (*Verifier, error) {
 	if config.Now == nil {
 		config.Now = time.Now
 	}
-	client := withoutRedirects(config.Transport)
+	if config.Transport == nil {
+		config.Transport = defaultTransport()
+	}
+	client := withoutRedirects(withoutReuse(config.Transport))
 	client.Timeout = fetchTimeout
-	return &Verifier{config, &keyCache{url: url, client: client, now: config.Now}}, nil
+	verifier := &Verifier{config: config, keys: &keyCache{url: url, client: client, now: config.Now}}
+	if config.Introspect != nil {
+		var err error
+		if verifier.standings, err = newStandingCache(config); err != nil {
+			return nil, fmt.Errorf("tokenwell: cannot use Introspect: %w", err)
+		}
+	}
+	return verifier, nil
 }
 
 // Verify checks the token and each requirement. Its error is a *VerificationError.
@@ -85,6 +100,11 @@ func (v *Verifier) verify(ctx context.Context, token string, request *http.Reque
 	if err != nil {
 		return nil, err
 	}
+	if v.standings != nil {
+		if err := v.standings.check(ctx, token, verified); err != nil {
+			return nil, err
+		}
+	}
 	for _, requirement := range requirements {
 		if err := requirement.check(verified, request); err != nil {
 			return nil, err
@@ -93,8 +113,19 @@ func (v *Verifier) verify(ctx context.Context, token string, request *http.Reque
 	return verified, nil
 }
 
+// isCanonical holds a token to one spelling. Decoders overlook line breaks, padding and spare bits.
+func isCanonical(token string) bool {
+	for part := range strings.SplitSeq(token, ".") {
+		decoded, err := base64.RawURLEncoding.DecodeString(part)
+		if err != nil || base64.RawURLEncoding.EncodeToString(decoded) != part {
+			return false
+		}
+	}
+	return true
+}
+
 func (v *Verifier) signedClaims(ctx context.Context, token string) (map[string]any, error) {
-	if len(token) > maxTokenLength {
+	if len(token) > maxTokenLength || !isCanonical(token) {
 		return nil, malformed()
 	}
 	signed, err := jose.ParseSignedCompact(token, []jose.SignatureAlgorithm{jose.RS256, jose.ES256})
@@ -124,50 +155,4 @@ func (v *Verifier) signedClaims(ctx context.Context, token string) (map[string]a
 		return nil, refuse("type_mismatch", "The token has the wrong typ header.")
 	}
 	return claims, nil
-}
-
-// take removes a claim, so that only the extra ones are left in the end.
-func take[T any](claims map[string]any, name string) (T, bool) {
-	value, isRightType := claims[name].(T)
-	delete(claims, name)
-	return value, isRightType
-}
-
-func (v *Verifier) read(claims map[string]any) (*VerifiedToken, error) {
-	if issuer, _ := take[string](claims, "iss"); issuer != v.config.Issuer {
-		return nil, refuse("issuer_mismatch", "The token comes from another issuer.")
-	}
-	audience, _ := take[any](claims, "aud")
-	audiences, _ := audience.([]any)
-	if !slices.Contains(append(audiences, audience), any(v.config.Audience)) {
-		return nil, refuse("audience_mismatch", "The token is meant for another audience.")
-	}
-	delete(claims, "sub")
-	_, hasStart := claims["nbf"]
-	start, isStartValid := take[float64](claims, "nbf")
-	issued, hasIssued := take[float64](claims, "iat")
-	end, hasEnd := take[float64](claims, "exp")
-	clientID, hasClient := take[string](claims, "client_id")
-	targetID, _ := take[string](claims, "target_id")
-	scope, hasScope := take[string](claims, "scope")
-	tokenID, hasID := take[string](claims, "jti")
-	if hasStart != isStartValid || !hasIssued || !hasEnd || !hasClient || targetID == "" || !hasScope || !hasID {
-		return nil, malformed()
-	}
-	now := float64(v.config.Now().UnixMilli()) / 1000
-	if end <= now-leewaySeconds {
-		return nil, refuse("token_expired", "The token has expired. Request a new one.")
-	}
-	if max(start, issued) > now+leewaySeconds {
-		return nil, refuse("token_not_yet_valid", "The token is not valid yet. Check the clock.")
-	}
-	return &VerifiedToken{
-		ClientID:    clientID,
-		TargetID:    targetID,
-		Permissions: strings.FieldsFunc(scope, func(letter rune) bool { return letter == ' ' }),
-		Claims:      claims,
-		TokenID:     tokenID,
-		IssuedAt:    time.Unix(int64(issued), 0),
-		ExpiresAt:   time.Unix(int64(end), 0),
-	}, nil
 }

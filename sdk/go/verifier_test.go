@@ -8,6 +8,7 @@ import (
 	"net/http/httptest"
 	"os"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 )
@@ -18,15 +19,25 @@ type vector struct {
 	Permissions       []string
 	TargetID          json.RawMessage `json:"target_id"`
 	KeysAreDown       bool            `json:"keys_are_down"`
+	Claims            map[string]any
+	Authorization     []string
+	Introspection     *struct {
+		Status int
+		Body   any
+	}
+	Source string
 }
 
 var vectors = func() (read struct {
-	Issuer, Audience string
-	Now              int64
-	JWKS             struct{ Keys []map[string]any }
-	Cases            []vector
+	Issuer, Audience   string
+	Now                int64
+	JWKS               struct{ Keys []map[string]any }
+	Cases              []vector
+	IntrospectionCases []vector `json:"introspection_cases"`
+	RequestCases       []vector `json:"request_cases"`
+	V                  int
 }) {
-	must(0, json.Unmarshal(must(os.ReadFile("../vectors.json")), &read))
+	decodeStrictly(must(os.ReadFile("../vectors.json")), &read)
 	return read
 }()
 
@@ -58,9 +69,15 @@ func answerOf(verifier *Verifier, token string, requirements ...Requirement) Ver
 }
 
 func TestVectors(t *testing.T) {
-	for _, each := range vectors.Cases {
+	for _, each := range slices.Concat(vectors.Cases, vectors.IntrospectionCases) {
 		t.Run(each.Name, func(t *testing.T) {
 			verifier, issuer, _ := newVerifier(t)
+			if each.Introspection != nil {
+				verifier, issuer, _ = newIntrospecting(t, 0)
+				issuer.answer = func(*http.Request, int) reply {
+					return reply{status: each.Introspection.Status, body: each.Introspection.Body}
+				}
+			}
 			if each.KeysAreDown {
 				issuer.next(down)
 			}
@@ -71,8 +88,32 @@ func TestVectors(t *testing.T) {
 				requirements = append(requirements, Target(id))
 			}
 			expect(t, answerOf(verifier, each.Token, requirements...), VerificationError{Code: each.Code, Status: each.Status})
+			if each.Claims != nil {
+				expect(t, must(verifier.Verify(t.Context(), each.Token)).Claims, each.Claims)
+			}
 		})
 	}
+}
+
+func TestRequestVectors(t *testing.T) {
+	verifier, _, _ := newVerifier(t)
+	api := httptest.NewServer(verifier.Middleware()(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {})))
+	defer api.Close()
+	for _, each := range vectors.RequestCases {
+		request := must(http.NewRequest("GET", api.URL, nil))
+		request.Header["Authorization"] = each.Authorization
+		response := must(api.Client().Do(request))
+		response.Body.Close()
+		expect(t, []any{each.Name, response.StatusCode}, []any{each.Name, each.Status})
+	}
+}
+
+func TestAKeyOutageLogsItsCauseOnceForEachFetch(t *testing.T) {
+	verifier, issuer, _ := newVerifier(t)
+	logged := captureLog(t)
+	issuer.next(down)
+	together(func() { answerOf(verifier, good) })
+	expect(t, strings.Count(logged.String(), "answered 500"), 1)
 }
 
 func TestWhatATokenSays(t *testing.T) {
@@ -144,6 +185,7 @@ func TestMiddleware(t *testing.T) {
 		{"/merchants/shop", "bearer " + good, []any{200, "", "shop"}},
 		{"/merchants/shop", "Basic " + good, []any{401, "Bearer", ""}},
 		{"/merchants/shop", "Bearer bad", []any{401, `Bearer error="invalid_token"`, ""}},
+		{"/merchants/shop", "Bearer " + good + "\u00a0", []any{401, `Bearer error="invalid_token"`, ""}},
 		{"/merchants/rival", "Bearer " + good, []any{403, `Bearer error="insufficient_scope"`, ""}},
 		{"/orders", "Bearer " + good, []any{403, `Bearer error="insufficient_scope"`, ""}},
 	} {
