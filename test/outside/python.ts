@@ -14,6 +14,7 @@ const PINS = {
     'fastapi==0.168.3',
     'httpx==0.29.0',
     'requests==2.34.2',
+    'trio==0.35.0',
     'pytest==9.2.0',
     'mypy==2.5.0',
   ],

@@ -1,8 +1,28 @@
+import asyncio
 import json
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 
+import httpx
 import pytest
+import requests
+
+from tokenwell import Verifier
+
+VECTORS = json.loads((Path(__file__).parents[2] / "vectors.json").read_text(encoding="utf-8"))
+
+
+async def post_async(url, auth):
+    async with httpx.AsyncClient(auth=auth, follow_redirects=True) as client:
+        return await client.post(url, content=b"order")
+
+
+CALLERS = {
+    "requests": lambda url, auth: requests.post(url, data=b"order", auth=auth, timeout=10),
+    "httpx": lambda url, auth: httpx.post(url, content=b"order", auth=auth, follow_redirects=True),
+    "async httpx": lambda url, auth: asyncio.run(post_async(url, auth)),
+}
 
 
 class Clock:
@@ -22,8 +42,10 @@ class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.body = self.rfile.read(int(self.headers.get("content-length", 0))).decode()
         self.server.requests.append(self)
-        status, body, headers = self.server.answer(self)
-        text = json.dumps(body).encode()
+        if not (answer := self.server.answer(self)):
+            return
+        status, body, headers = answer
+        text = body if isinstance(body, bytes) else json.dumps(body).encode()
         self.send_response(status)
         for name, value in {"content-length": len(text), **headers}.items():
             self.send_header(name, value)
@@ -34,6 +56,17 @@ class Handler(BaseHTTPRequestHandler):
 
     def log_message(self, *_):
         pass
+
+
+@pytest.fixture
+def issuer(serve):
+    return serve(lambda _: (200, VECTORS["jwks"], {}))
+
+
+@pytest.fixture
+def verifier(issuer, clock):
+    clock.time = VECTORS["now"]
+    return Verifier(issuer=VECTORS["issuer"], audience=VECTORS["audience"], jwks_url=issuer.url, now=clock.now)
 
 
 @pytest.fixture

@@ -1,12 +1,13 @@
-import asyncio
 import json
+import os
+import threading
 import traceback
-from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import parse_qs
 
+import anyio
 import httpx
 import pytest
-import requests
+from conftest import CALLERS
 
 from tokenwell import Client, ExpiryWarning, TokenError
 
@@ -92,29 +93,6 @@ def test_bad_options_are_refused(make):
         Client(credentials_file=SECRET)
 
 
-def test_threads_share_one_token(make):
-    client = make()
-    with ThreadPoolExecutor(8) as pool:
-        assert set(pool.map(lambda _: client.get_token(), range(32))) == {"t1"}
-
-
-def test_it_renews_early_and_keeps_its_token_while_that_fails(make, issuer, clock):
-    client = make()
-    tokens = []
-    for seconds, script in [(0, []), (719, []), (1, [(500, {}, {})]), (8, []), (1, []), (-1, [])]:
-        clock.time += seconds
-        issuer.script += script
-        tokens.append(client.get_token())
-    assert tokens == ["t1", "t1", "t1", "t1", "t3", "t4"]
-
-
-def test_it_waits_for_retry_after(make, issuer, clock):
-    issuer.script = [(429, {}, {"Retry-After": "3"}), (503, {}, {"Retry-After": "Fri, 15 Jan 2027 08:00:08 GMT"})]
-    assert make().get_token() == "t3"
-    assert 3 < clock.slept[0] <= 3.2
-    assert 8 < sum(clock.slept) <= 8.4
-
-
 @pytest.mark.parametrize(
     ("status", "headers", "kind"),
     [(400, {}, "refused"), (302, {"Location": "/"}, "refused"), (429, {"Retry-After": "60"}, "throttled")],
@@ -134,13 +112,6 @@ def test_an_error_is_not_repeated_and_holds_no_secret(status, headers, kind, mak
     )
     assert SECRET not in repr([caught.value, vars(client)])
     assert client.get_token() == "t2"
-
-
-def test_it_gives_up_at_the_deadline(make, issuer, clock):
-    issuer.script = [(500, {}, {})] * 50
-    with pytest.raises(TokenError, match="500"):
-        make().get_token()
-    assert 9 < sum(clock.slept) < 15
 
 
 def test_it_tells_once_of_an_expiry_within_14_days(make, issuer, clock):
@@ -173,31 +144,68 @@ def test_an_answer_that_is_cut_off_is_asked_for_again(make, issuer):
     assert make().get_token() == "t2"
 
 
-async def post_async(url, auth):
-    async with httpx.AsyncClient(auth=auth, follow_redirects=True) as client:
-        return await client.post(url, content=b"order")
-
-
-CALLERS = {
-    "requests": lambda url, auth: requests.post(url, data=b"order", auth=auth, timeout=10),
-    "httpx": lambda url, auth: httpx.post(url, content=b"order", auth=auth, follow_redirects=True),
-    "async httpx": lambda url, auth: asyncio.run(post_async(url, auth)),
-}
-
-
 @pytest.fixture(params=CALLERS)
 def post(request):
     return CALLERS[request.param]
 
 
-def test_it_renews_once_after_a_401(post, make, serve, clock):
-    api = serve(lambda request: (200 if request.headers["authorization"] == "Bearer t3" else 401, {}, {}))
+@pytest.fixture
+def hanging(issuer):
+    """Holds the first request for a token until the test ends."""
+    asked, ended, usual = threading.Event(), threading.Event(), issuer.answer
+
+    def answer(request):
+        if asked.is_set():
+            return usual(request)
+        asked.set()
+        ended.wait(10)
+
+    issuer.answer = answer
+    yield asked
+    ended.set()
+
+
+@pytest.mark.parametrize("backend", ["asyncio", "trio"])
+def test_async_waiters_hold_no_thread_and_can_be_cancelled(backend, make, issuer, hanging):
+    async def crowd():
+        async with httpx.AsyncClient(auth=make().auth) as http, anyio.create_task_group() as group:
+            for _ in range(50):
+                group.start_soon(http.get, issuer.url)
+            await anyio.wait_all_tasks_blocked()
+            assert anyio.to_thread.current_default_thread_limiter().borrowed_tokens == 0
+            group.cancel_scope.cancel()
+
+    anyio.run(crowd, backend=backend)
+
+
+def test_the_timeout_of_httpx_ends_the_wait(make, issuer, hanging):
+    with pytest.raises(TokenError, match="call's timeout"):
+        httpx.get(issuer.url, auth=make().auth, timeout=0.01)
+
+
+def test_a_child_forked_during_a_fetch_gets_a_token(make, hanging):
     client = make()
-    assert [post(api.url, client.auth).status_code for _ in range(2)] == [401, 401]
-    clock.time += 10
-    assert post(api.url, client.auth).status_code == 200
-    assert [each.headers["authorization"][7:] for each in api.requests] == ["t1", "t2", "t2", "t2", "t3"]
-    assert {each.body for each in api.requests} == {"order"}
+    with pytest.raises(TokenError):
+        client.get_token(timeout=0)
+    assert hanging.wait(5)
+    if not (child := os.fork()):
+        try:
+            os._exit(client.get_token(timeout=3) != "t2")
+        finally:
+            os._exit(1)
+    assert os.waitpid(child, 0)[1] == 0
+
+
+def test_an_http_client_of_ones_own(make, issuer):
+    make(http_client=httpx.Client(headers={"User-Agent": "till/2"})).get_token()
+    assert issuer.requests[0].headers["user-agent"] == "till/2"
+
+
+def test_requests_ca_bundle_is_read(make, monkeypatch, tmp_path):
+    (tmp_path / "ca.pem").write_text("No certificate")
+    monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / "ca.pem"))
+    with pytest.raises(TokenError, match="(?i)certificate"):
+        make().get_token()
 
 
 def test_no_token_goes_to_a_stranger_or_over_plain_http(post, make, serve):

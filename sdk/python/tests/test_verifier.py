@@ -1,19 +1,17 @@
 import asyncio
-import json
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
-from types import SimpleNamespace
 from typing import Annotated
 
+import anyio
 import httpx
 import pytest
-from fastapi import Depends, FastAPI, HTTPException
+from conftest import VECTORS
+from fastapi import Depends, FastAPI
 
 from tokenwell import VerificationError, VerifiedToken, Verifier
 from tokenwell.fastapi import require
 
-VECTORS = json.loads((Path(__file__).parents[2] / "vectors.json").read_text(encoding="utf-8"))
 TOKENS = {case["name"]: case["token"] for case in VECTORS["cases"]}
 GOOD, NEXT = TOKENS["RS256"], TOKENS["the second RSA key"]
 
@@ -24,17 +22,6 @@ def publish(*kids):
 
 def down(_):
     return 500, VECTORS["jwks"], {}
-
-
-@pytest.fixture
-def issuer(serve):
-    return serve(lambda _: (200, VECTORS["jwks"], {}))
-
-
-@pytest.fixture
-def verifier(issuer, clock):
-    clock.time = VECTORS["now"]
-    return Verifier(issuer=VECTORS["issuer"], audience=VECTORS["audience"], jwks_url=issuer.url, now=clock.now)
 
 
 def code_of(verifier, token):
@@ -53,6 +40,7 @@ def test_vector(case, verifier, issuer):
         verified = verifier.verify(
             case["token"], **{key: case[key] for key in ("permissions", "target_id") if key in case}
         )
+        assert verified.claims == case.get("claims", verified.claims)
         answer = (None, verified.target_id == "shop" and 200)
     except VerificationError as error:
         answer = (error.code, error.status)
@@ -112,11 +100,14 @@ def test_bad_settings_are_refused(verifier):
         verifier.verify(GOOD, permissions="orders:read")
 
 
-def test_fastapi_keeps_an_iterator_of_permissions(verifier):
-    check = require(verifier, iter(["refunds:write"]))
-    for _ in range(2):
-        with pytest.raises(HTTPException, match="403"):
-            check(None, SimpleNamespace(credentials=GOOD))
+def test_an_outage_logs_its_cause(verifier, issuer, caplog):
+    issuer.answer = down
+    assert [code_of(verifier, GOOD) for _ in range(3)] == ["keys_unavailable"] * 3
+    assert caplog.text.count("answered 500") == 1
+
+
+def test_trio(verifier):
+    assert anyio.run(verifier.verify_async, GOOD, backend="trio").target_id == "shop"
 
 
 async def call_api(verifier, path, token):

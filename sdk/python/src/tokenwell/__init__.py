@@ -2,6 +2,8 @@
 
 from ._client import Client
 from ._errors import ExpiryWarning, TokenError, VerificationError
-from ._verifier import VerifiedToken, Verifier
+from ._introspection import Introspect
+from ._verified_token import VerifiedToken
+from ._verifier import Verifier
 
-__all__ = ["Client", "ExpiryWarning", "TokenError", "VerificationError", "VerifiedToken", "Verifier"]
+__all__ = ["Client", "ExpiryWarning", "Introspect", "TokenError", "VerificationError", "VerifiedToken", "Verifier"]

@@ -5,18 +5,17 @@ import os
 import time
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from datetime import datetime
-from importlib.util import find_spec
-from typing import TYPE_CHECKING, cast
+
+import httpx
 
 from ._credentials import from_content, from_file
 from ._errors import ExpiryWarning, TokenError
-from ._requests_auth import RequestsAuth
+from ._httpx_auth import Auth
 from ._token_cache import TokenCache
 from ._token_request import Grant, request_token
-
-if TYPE_CHECKING:
-    from ._httpx_auth import Auth
+from ._work import run, run_async
 
 _WARNING_PERIOD = 14 * 24 * 3600
 
@@ -32,6 +31,7 @@ class Client:
         permissions: Sequence[str] | None = None,
         resource: str | None = None,
         on_expiring: Callable[[datetime], object] | None = None,
+        http_client: httpx.Client | None = None,
         now: Callable[[], float] = time.time,
         sleep: Callable[[float], None] = time.sleep,
     ) -> None:
@@ -44,27 +44,42 @@ class Client:
         if resource is not None and not resource.strip():
             raise TokenError("configuration", "resource is empty. Name an API, or leave it out.")
         self._credentials = from_content(credentials) if credentials_file is None else from_file(credentials_file)
+        self._path = None if credentials_file is None else os.path.abspath(credentials_file)
+        self._http = http_client
         self._extra = {name: value for name, value in {"scope": scope, "resource": resource}.items() if value}
         self._on_expiring = on_expiring or self._warn
         self._told: datetime | None = None
         self._now = now
         self._tokens = TokenCache(self._request, self._note_expiry, now, sleep)
 
-    def get_token(self) -> str:
-        """Raises TokenError. It may block, so in async code use `auth` with httpx."""
-        return self._tokens.get()
+    def get_token(self, timeout: float | None = None) -> str:
+        """Raises TokenError. A timeout, in seconds, ends this call's wait, while the request goes on for others."""
+        return run(self._tokens.get(timeout))
+
+    async def get_token_async(self) -> str:
+        """The same for asyncio and trio. Cancel it to end the wait."""
+        return await run_async(self._tokens.get(None))
 
     @property
     def auth(self) -> Auth:
         """For the `auth` argument of requests or httpx. After a 401 it renews the token, and tries once more."""
-        if find_spec("httpx") is None:
-            return cast("Auth", RequestsAuth(self._tokens))
-        from ._httpx_auth import Auth
-
         return Auth(self._tokens)
 
     def _request(self, timeout: float) -> Grant:
-        return request_token(self._credentials, self._extra, timeout, self._now())
+        try:
+            return request_token(self._http, self._credentials, self._extra, timeout, self._now())
+        except TokenError as error:
+            if error.kind != "refused" or not self._take_replaced_file():
+                raise
+        return request_token(self._http, self._credentials, self._extra, timeout, self._now())
+
+    def _take_replaced_file(self) -> bool:
+        before = self._credentials
+        if self._path:
+            # The file may be half written, and the refusal then says more.
+            with suppress(TokenError):
+                self._credentials = from_file(self._path)
+        return self._credentials != before
 
     def _note_expiry(self, grant: Grant) -> None:
         expiry = grant.credentials_expire_at

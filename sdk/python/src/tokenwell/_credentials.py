@@ -40,12 +40,16 @@ def _pick(content: Mapping[str, object], key: str, name: str) -> str:
     return texts.pop()
 
 
-def from_content(content: object, name: str = "credentials") -> Credentials:
+def pick_all(content: object, keys: tuple[str, ...], name: str) -> dict[str, str]:
     if not isinstance(content, Mapping):
         raise _refusal(name, "it is not one JSON object")
     if isinstance(content.get("v"), int) and content["v"] > 1:
         raise _refusal(name, "it has a newer format. Upgrade tokenwell")
-    credentials = Credentials(*(_pick(content, key, name) for key in ("client_id", "client_secret", "token_endpoint")))
+    return {key: _pick(content, key, name) for key in keys}
+
+
+def from_content(content: object, name: str = "credentials") -> Credentials:
+    credentials = Credentials(**pick_all(content, ("client_id", "client_secret", "token_endpoint"), name))
     if not is_safe(credentials.token_endpoint):
         raise _refusal(name, "token_endpoint must be an HTTPS URL. Plain HTTP is for loopback alone")
     return credentials
@@ -64,7 +68,7 @@ def _parse(saved: bytes) -> object:
     return None
 
 
-def from_file(path: str | os.PathLike[str]) -> Credentials:
+def read_file(path: str | os.PathLike[str]) -> object:
     name = os.fspath(path)
     # An error would print the path, and so the secret.
     if "{" in name or re.search("_[A-Za-z0-9]{49}", name):
@@ -79,4 +83,8 @@ def from_file(path: str | os.PathLike[str]) -> Credentials:
     content = _parse(saved)
     if content is None:
         raise _refusal(name, "it is not valid JSON; look for a comment, a stray comma, curly quotes or a missing end")
-    return from_content(content, name)
+    return content
+
+
+def from_file(path: str | os.PathLike[str]) -> Credentials:
+    return from_content(read_file(path), os.fspath(path))

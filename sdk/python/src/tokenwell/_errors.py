@@ -1,6 +1,11 @@
 from typing import Literal
 
-_STATUSES = {"permission_missing": 403, "target_mismatch": 403, "keys_unavailable": 503}
+_STATUSES = {
+    "permission_missing": 403,
+    "target_mismatch": 403,
+    "keys_unavailable": 503,
+    "introspection_unavailable": 503,
+}
 
 
 class VerificationError(Exception):

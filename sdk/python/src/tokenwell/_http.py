@@ -1,14 +1,18 @@
-"""The two calls to the service. They use the standard library, so that neither requests nor httpx is needed."""
+"""The calls to the service."""
 
 import json
-import time
+import os
+import ssl
+from contextlib import nullcontext
 from dataclasses import dataclass, field
-from email.message import Message
-from http.client import HTTPException, HTTPResponse
+from functools import lru_cache
 from ipaddress import ip_address
 from typing import Any
 from urllib.parse import urlsplit
-from urllib.request import HTTPHandler, HTTPSHandler, OpenerDirector, ProxyHandler, Request
+
+import httpx
+
+from ._work import Work
 
 _MAX_BYTES = 64 * 1024
 
@@ -16,7 +20,7 @@ _MAX_BYTES = 64 * 1024
 @dataclass(frozen=True)
 class Answer:
     status: int
-    headers: Message
+    headers: httpx.Headers
     body: dict[str, Any] = field(repr=False)
 
 
@@ -38,34 +42,45 @@ def is_safe(url: str) -> bool:
     return parts.scheme == "https" or (parts.scheme == "http" and _is_loopback(parts.hostname))
 
 
-def _read(response: HTTPResponse, deadline: float) -> bytes:
-    """A socket's timeout is for each read, so a body that trickles needs a deadline of its own."""
-    text = b""
-    while len(text) < _MAX_BYTES and (chunk := response.read1(_MAX_BYTES - len(text))):
-        text += chunk
-        if time.monotonic() > deadline:
-            raise TimeoutError("timed out")
-    if response.length and len(text) < _MAX_BYTES:
-        raise OSError("the answer was cut off")
-    return text
+@lru_cache(maxsize=1)
+def _trust(ca_file: str | None) -> ssl.SSLContext:
+    return ssl.create_default_context(cafile=ca_file)
 
 
-def send(request: Request, timeout: float) -> Answer:
-    """Follows no redirect. Raises OSError if no answer comes. A body that is no JSON object counts as empty."""
-    deadline = time.monotonic() + timeout
-    opener = OpenerDirector()
-    if request.type == "https":
-        opener.add_handler(ProxyHandler())
-        opener.add_handler(HTTPSHandler())
-    else:
-        opener.add_handler(HTTPHandler())
+def _own_client(url: str) -> httpx.Client:
+    """One for each request: closing it ends a request that is late, and a fork shares no connection."""
+    return httpx.Client(
+        verify=_trust(os.environ.get("REQUESTS_CA_BUNDLE") or None),
+        # Plain HTTP must stay on loopback, so it takes no proxy.
+        trust_env=urlsplit(url).scheme == "https",
+        headers={"User-Agent": "tokenwell-python", "Accept-Encoding": "identity"},
+    )
+
+
+def _exchange(client: httpx.Client, url: str, form: dict[str, str] | None, timeout: float) -> Answer:
+    method, text = "POST" if form else "GET", b""
+    with client.stream(method, url, data=form, timeout=timeout, auth=None, follow_redirects=False) as response:
+        for chunk in response.iter_bytes():
+            text += chunk
+            if len(text) > _MAX_BYTES:
+                break
     try:
-        with opener.open(request, timeout=timeout) as response:
-            text = _read(response, deadline)
-    except (HTTPException, UnicodeError) as error:
-        raise OSError(type(error).__name__) from None
-    try:
-        body = json.loads(text)
+        body = json.loads(text[:_MAX_BYTES])
     except (ValueError, RecursionError):
         body = None
-    return Answer(response.status, response.headers, body if isinstance(body, dict) else {})
+    return Answer(response.status_code, response.headers, body if isinstance(body, dict) else {})
+
+
+def send(given: httpx.Client | None, url: str, timeout: float, form: dict[str, str] | None = None) -> Answer:
+    """Follows no redirect. Raises OSError if no answer comes. A body that is no JSON object counts as empty."""
+    try:
+        with nullcontext(given) if given else _own_client(url) as client:
+            # httpx's timeout is for each read, which an answer that trickles never reaches.
+            work = Work(lambda: _exchange(client, url, form, timeout))
+            work.done.wait(timeout)
+            return work.result()
+    except httpx.ConnectError as error:
+        raise OSError(str(error)) from None
+    except (httpx.HTTPError, httpx.InvalidURL, UnicodeError) as error:
+        # The error's text may quote an answer that quotes the secret.
+        raise OSError(type(error).__name__) from None

@@ -1,9 +1,9 @@
 from collections.abc import AsyncGenerator, Generator
 
 import httpx
-from anyio.to_thread import run_sync
 
-from ._requests_auth import RequestsAuth, assert_safe
+from ._requests_auth import RequestsAuth, assert_safe, is_gateway_refusal, is_short_403
+from ._work import run, run_async
 
 
 def _with_token(request: httpx.Request, token: str) -> httpx.Request:
@@ -11,9 +11,26 @@ def _with_token(request: httpx.Request, token: str) -> httpx.Request:
     return request
 
 
-def _refuses(request: httpx.Request, response: httpx.Response) -> bool:
-    """After a redirect the answer may be a stranger's."""
-    return response.status_code == 401 and response.request.url == request.url
+def _timeout(request: httpx.Request) -> float | None:
+    """The longest of the call's own timeouts."""
+    limits = list(request.extensions.get("timeout", {}).values())
+    return None if None in limits else max(limits, default=None)
+
+
+def _refuses(response: httpx.Response, token: str, body: bytes) -> bool:
+    """httpx drops the token on a redirect to another origin, so a stranger's answer never counts."""
+    was_sent = response.request.headers.get("Authorization") == f"Bearer {token}"
+    return was_sent and (response.status_code == 401 or is_gateway_refusal(body))
+
+
+def _refuses_sync(response: httpx.Response, token: str) -> bool:
+    is_short = is_short_403(response.status_code, response.headers)
+    return _refuses(response, token, response.read() if is_short else b"")
+
+
+async def _refuses_async(response: httpx.Response, token: str) -> bool:
+    is_short = is_short_403(response.status_code, response.headers)
+    return _refuses(response, token, await response.aread() if is_short else b"")
 
 
 class Auth(RequestsAuth, httpx.Auth):
@@ -22,15 +39,22 @@ class Auth(RequestsAuth, httpx.Auth):
     def sync_auth_flow(self, request: httpx.Request) -> Generator[httpx.Request, httpx.Response, None]:
         assert_safe(request.url)
         request.read()
-        token = self._tokens.get()
+        timeout = _timeout(request)
+        token = run(self._tokens.get(timeout))
         response = yield _with_token(request, token)
-        if _refuses(request, response) and (renewed := self._tokens.replace(token)):
-            yield _with_token(request, renewed)
+        if _refuses_sync(response, token) and (renewed := run(self._tokens.replace(token, timeout))):
+            # Only the last hop is sent again, since one that answered with a redirect may have had its effect.
+            response = yield _with_token(response.request, renewed)
+            if _refuses_sync(response, renewed):
+                self._tokens.rest(renewed)
 
     async def async_auth_flow(self, request: httpx.Request) -> AsyncGenerator[httpx.Request, httpx.Response]:
         assert_safe(request.url)
         await request.aread()
-        token = await run_sync(self._tokens.get)
+        timeout = _timeout(request)
+        token = await run_async(self._tokens.get(timeout))
         response = yield _with_token(request, token)
-        if _refuses(request, response) and (renewed := await run_sync(self._tokens.replace, token)):
-            yield _with_token(request, renewed)
+        if await _refuses_async(response, token) and (renewed := await run_async(self._tokens.replace(token, timeout))):
+            response = yield _with_token(response.request, renewed)
+            if await _refuses_async(response, renewed):
+                self._tokens.rest(renewed)

@@ -1,15 +1,17 @@
 """The issuer's keys, through a rotation and a short outage. PyJWKClient would fetch for every unknown kid."""
 
+import logging
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
-from urllib.request import Request
 
+import httpx
 from jwt import PyJWK
 
 from ._errors import VerificationError
 from ._http import send
+from ._work import reset_after_fork
 
 _FRESH_FOR, _OUTAGE, _TIMEOUT = 300, 3600, 2.5
 # The least time between fetches. It is short while there are no keys, since every call then fails.
@@ -24,12 +26,16 @@ def _understood(entries: list[Any]) -> Iterator[PyJWK]:
 
 
 class KeyCache:
-    def __init__(self, url: str, now: Callable[[], float]) -> None:
-        self._url, self._now = url, now
-        self._lock = threading.Lock()
+    def __init__(self, url: str, now: Callable[[], float], http: httpx.Client | None) -> None:
+        self._url, self._now, self._http = url, now, http
         self._keys: list[PyJWK] = []
         self._fetched_at = self._tried_at = float("-inf")
         self._failure: Exception | None = None
+        self.forget_threads()
+        reset_after_fork.add(self)
+
+    def forget_threads(self) -> None:
+        self._lock = threading.Lock()
 
     def find(self, kid: object, algorithm: str) -> PyJWK:
         is_fresh = self._is_within(self._fetched_at, _FRESH_FOR)
@@ -65,12 +71,13 @@ class KeyCache:
             return
         started_at = self._now()
         try:
-            answer = send(Request(self._url), _TIMEOUT)
+            answer = send(self._http, self._url, _TIMEOUT)
             entries = answer.body.get("keys")
             if answer.status != 200 or not isinstance(entries, list):
-                raise OSError(f"{self._url} answered {answer.status}, with no keys.")
+                raise OSError(f"it answered {answer.status}, with no keys")
             self._keys = list(_understood(entries))
             self._fetched_at, self._failure = started_at, None
         except OSError as error:
             self._failure = error
+            logging.getLogger("tokenwell").warning("Could not fetch the keys from %s: %s.", self._url, error)
         self._tried_at = self._now()

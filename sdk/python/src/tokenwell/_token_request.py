@@ -4,8 +4,9 @@ import re
 from dataclasses import dataclass, field
 from datetime import datetime
 from email.utils import parsedate_to_datetime
-from urllib.parse import quote_plus, urlencode
-from urllib.request import Request
+from urllib.parse import quote_plus
+
+import httpx
 
 from ._credentials import Credentials
 from ._errors import TokenError
@@ -48,7 +49,9 @@ def _to_error(answer: Answer, secret: str, now: float) -> TokenError:
     return TokenError("unavailable" if status >= 500 else "refused", message, status, code, wait)
 
 
-def request_token(credentials: Credentials, extra: dict[str, str], timeout: float, now: float) -> Grant:
+def request_token(
+    http: httpx.Client | None, credentials: Credentials, extra: dict[str, str], timeout: float, now: float
+) -> Grant:
     form = {
         "grant_type": "client_credentials",
         "client_id": credentials.client_id,
@@ -56,7 +59,7 @@ def request_token(credentials: Credentials, extra: dict[str, str], timeout: floa
         **extra,
     }
     try:
-        answer = send(Request(credentials.token_endpoint, urlencode(form).encode()), timeout)
+        answer = send(http, credentials.token_endpoint, timeout, form)
     except OSError as error:
         raise TokenError("unavailable", f"Could not reach the token endpoint: {error}.") from None
     token, lifetime = answer.body.get("access_token"), answer.body.get("expires_in")

@@ -1,18 +1,22 @@
-import asyncio
 import math
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from datetime import datetime, timezone
 from enum import Enum
 from typing import Any
 
+import httpx
 import jwt
+from anyio import CapacityLimiter, to_thread
+from anyio.lowlevel import RunVar
 from jwt.types import Options
+from jwt.utils import base64url_decode, base64url_encode
 
 from ._errors import VerificationError
 from ._http import is_safe
+from ._introspection import Introspect, Introspector
 from ._keys import KeyCache
+from ._verified_token import VerifiedToken
 
 _ALGORITHMS = ["RS256", "ES256"]
 _LEEWAY = 5
@@ -26,25 +30,14 @@ _SIGNATURE_ONLY: Options = {
     "verify_iss": False,
 }
 _MALFORMED = ("token_malformed", "The token is not a well-formed access token.")
+# Checks that wait for the issuer must not fill the pool of threads that the rest of an application uses.
+_THREADS: RunVar[CapacityLimiter] = RunVar("tokenwell")
 
 
 class _Unasked(Enum):
     """None cannot be the default, or a target that turned out to be missing would let every token through."""
 
     ANY_TARGET = "any"
-
-
-@dataclass(frozen=True)
-class VerifiedToken:
-    client_id: str
-    target_id: str
-    """The merchant whose data the token may touch."""
-    permissions: tuple[str, ...]
-    claims: dict[str, Any]
-    """The extra claims that the operator set."""
-    token_id: str
-    issued_at: datetime
-    expires_at: datetime
 
 
 class Verifier:
@@ -57,6 +50,8 @@ class Verifier:
         audience: str,
         jwks_url: str | None = None,
         token_type: str = "at+jwt",
+        introspect: Introspect | None = None,
+        http_client: httpx.Client | None = None,
         now: Callable[[], float] = time.time,
     ) -> None:
         if not issuer or not audience or not token_type:
@@ -66,7 +61,8 @@ class Verifier:
         jwks_url = jwks_url or f"{self._issuer}/.well-known/jwks.json"
         if not is_safe(jwks_url):
             raise ValueError("Keys must be fetched over HTTPS, or from loopback.")
-        self._keys = KeyCache(jwks_url, now)
+        self._keys = KeyCache(jwks_url, now, http_client)
+        self._introspector = None if introspect is None else Introspector(introspect, self._issuer, now, http_client)
 
     def verify(
         self,
@@ -80,6 +76,8 @@ class Verifier:
         if not token:
             raise VerificationError("token_missing", "Send a token as Authorization: Bearer TOKEN.")
         verified = self._read(self._signed_claims(token))
+        if self._introspector:
+            verified = self._introspector.as_it_stands(token, verified)
         if missing := [name for name in permissions if name not in verified.permissions]:
             raise VerificationError("permission_missing", f"The token lacks {', '.join(missing)}.")
         if target_id is not _Unasked.ANY_TARGET and target_id != verified.target_id:
@@ -93,12 +91,18 @@ class Verifier:
         target_id: str | None | _Unasked = _Unasked.ANY_TARGET,
     ) -> VerifiedToken:
         """The same on a thread, so that fetching the keys never blocks the event loop."""
-        return await asyncio.to_thread(self.verify, token, permissions, target_id)
+        limiter = _THREADS.get(None) or CapacityLimiter(40)
+        _THREADS.set(limiter)
+        return await to_thread.run_sync(
+            self.verify, token, permissions, target_id, abandon_on_cancel=True, limiter=limiter
+        )
 
     def _signed_claims(self, token: str) -> dict[str, Any]:
         if not isinstance(token, str) or len(token) > _MAX_LENGTH or token.count(".") != 2:
             raise VerificationError(*_MALFORMED)
         try:
+            if not all(map(_is_canonical, token.split("."))):
+                raise VerificationError(*_MALFORMED)
             header = jwt.get_unverified_header(token)
             if "alg" not in header:
                 raise VerificationError(*_MALFORMED)
@@ -138,6 +142,11 @@ class Verifier:
             issued_at=datetime.fromtimestamp(claims["iat"], timezone.utc),
             expires_at=datetime.fromtimestamp(claims["exp"], timezone.utc),
         )
+
+
+def _is_canonical(part: str) -> bool:
+    """A decoder passes over padding, spare bits and strange characters, which would give one token many spellings."""
+    return base64url_encode(base64url_decode(part)).decode() == part
 
 
 def _is_time(value: Any) -> bool:

@@ -1,37 +1,87 @@
 """A dependency for FastAPI. Install it with the extra: tokenwell[fastapi]."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Awaitable, Callable, Iterator, Sequence
+from enum import Enum
 from typing import Annotated
 
-from fastapi import Depends, HTTPException, Request
-from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+from fastapi import Depends, HTTPException, WebSocketException, params, status
+from fastapi.dependencies.models import Dependant
+from fastapi.requests import HTTPConnection
+from fastapi.security import HTTPBearer
 
 from ._errors import VerificationError
-from ._verifier import VerifiedToken, Verifier
+from ._verified_token import VerifiedToken
+from ._verifier import Verifier
 
 __all__ = ["require"]
 
-_Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
+
+class _Bearer(HTTPBearer):
+    """The one place that reads a request's token. As an HTTPBearer, it also shows in the OpenAPI document."""
+
+    async def __call__(self, connection: HTTPConnection) -> str | None:  # type: ignore[override]
+        lines = connection.headers.getlist("authorization")
+        # Of two headers, a proxy may have judged the other.
+        if len(lines) != 1:
+            return None
+        scheme, _, token = lines[0].partition(" ")
+        return token.strip(" ") if scheme.lower() == "bearer" else None
+
+
+_Token = Annotated[str | None, Depends(_Bearer(scheme_name="HTTPBearer"))]
+
+
+def _as_handlers_see(dependant: Dependant, name: str, raw: object) -> Iterator[str]:
+    # A route lists a parameter of its router's prefix among those of the query.
+    for field in dependant.path_params + dependant.query_params:
+        if name in (field.alias, getattr(field, "validation_alias", None)):
+            value, errors = field.validate(raw)
+            # FastAPI itself refuses a value with errors.
+            if not errors:
+                yield str(value.value if isinstance(value, Enum) else value)
+    for each in dependant.dependencies:
+        yield from _as_handlers_see(each, name, raw)
+
+
+def _target(connection: HTTPConnection, name: str) -> str | None:
+    """None if the route's type would turn the merchant into another, as int turns 0042 into 42."""
+    raw = connection.path_params.get(name)
+    if raw is None:
+        return None
+    # Newer releases of FastAPI keep the dependencies that include_router adds apart from the route.
+    included = connection.scope.get("fastapi", {}).get("effective_route_context")
+    dependant = getattr(included, "dependant", None) or connection.scope["route"].dependant
+    return str(raw) if all(seen == str(raw) for seen in _as_handlers_see(dependant, name, raw)) else None
+
+
+def _refusal(connection: HTTPConnection, error: VerificationError) -> Exception:
+    if connection.scope["type"] == "websocket":
+        code = status.WS_1013_TRY_AGAIN_LATER if error.status == 503 else status.WS_1008_POLICY_VIOLATION
+        return WebSocketException(code, error.code)
+    return HTTPException(error.status, {"code": error.code, "message": error.message}, error.headers)
+
+
+class _Requirement(params.Depends):
+    """Both a dependency and its own Depends, so that a route that leaves Depends out is checked all the same."""
+
+    def __init__(self, verifier: Verifier, permissions: tuple[str, ...], target_param: str | None) -> None:
+        super().__init__(self.__call__)
+        self._verifier, self._permissions, self._target_param = verifier, permissions, target_param
+
+    async def __call__(self, connection: HTTPConnection, token: _Token) -> VerifiedToken:
+        try:
+            if self._target_param is None:
+                return await self._verifier.verify_async(token, self._permissions)
+            return await self._verifier.verify_async(token, self._permissions, _target(connection, self._target_param))
+        except VerificationError as error:
+            raise _refusal(connection, error) from error
 
 
 def require(
     verifier: Verifier, permissions: Sequence[str] = (), *, target_param: str | None = None
-) -> Callable[..., VerifiedToken]:
+) -> Callable[..., Awaitable[VerifiedToken]]:
     """target_param names the path parameter that holds the merchant. On a route without it, no token passes."""
     if isinstance(permissions, str):
         raise TypeError("permissions must be a list.")
     # An iterator would be empty from the second call on.
-    permissions = tuple(permissions)
-
-    # Not async, so that FastAPI runs it on a thread.
-    def check(request: Request, bearer: _Bearer) -> VerifiedToken:
-        token = bearer.credentials if bearer else None
-        try:
-            if target_param is None:
-                return verifier.verify(token, permissions)
-            target = request.path_params.get(target_param)
-            return verifier.verify(token, permissions, None if target is None else str(target))
-        except VerificationError as error:
-            raise HTTPException(error.status, {"code": error.code, "message": error.message}, error.headers) from error
-
-    return check
+    return _Requirement(verifier, tuple(permissions), target_param)
