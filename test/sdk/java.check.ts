@@ -1,6 +1,11 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { succeed } from '../support/processes';
+import { call } from '../support/http';
+import { succeed, useDev } from '../support/processes';
+import { scratch } from '../support/tools';
+import { freePort, until } from '../support/waiting';
 import { BUILD_TIME, describeJourney } from './journey';
 
 /** A short run gains nothing from Java's optimizing compiler. */
@@ -10,16 +15,41 @@ const maven = (cwd, ...goals) => succeed('mvn', ['--batch-mode', '--no-transfer-
 test('the formatter, the compiler and JUnit pass it, and it installs', () =>
   expect(maven('sdk/java', 'spotless:check', 'install')).resolves.toMatch(/Tests run: [1-9]\d+, Failures: 0/), BUILD_TIME);
 
+/** The command that runs a class of the example, once the journey has built it. */
+let java;
+
 describeJourney({
   examples: 'sdk/java/example',
   files: ['src/main/resources/application.properties', 'src/main/java/example/FirstCall.java'],
   async install(project, port) {
     await maven(project, 'compile', 'dependency:build-classpath', '-Dmdep.outputFile=classpath');
     const classpath = join(project, 'target/classes') + delimiter + readFileSync(join(project, 'classpath'), 'utf8');
-    const java = ['java', BRIEFLY, '-cp', classpath];
+    java = ['java', BRIEFLY, '-cp', classpath];
     return {
       api: [...java, 'example.Api', '--server.address=127.0.0.1', `--server.port=${port}`],
       firstCall: [...java, 'example.FirstCall'],
     };
   },
+});
+
+describe('the example API, with introspection', () => {
+  const dev = useDev();
+  let api;
+  afterAll(() => (api?.child.kill(), api?.ended));
+
+  test('a token is refused once it has been ended', async () => {
+    const [file, port] = [join(scratch(), 'api.json'), await freePort()];
+    await dev.json('credentials', 'create', '--resource-server', '--name', 'Orders API', '--out', file);
+    const settings = [`--tokenwell.issuer=${dev.url}`, `--tokenwell.audience=${dev.url}`, `--tokenwell.introspect.credentials-file=${file}`];
+    const child = spawn(java[0], [...java.slice(1), 'example.Api', '--server.address=127.0.0.1', `--server.port=${port}`, ...settings], { stdio: 'ignore' });
+    api = { child, ended: once(child, 'exit') };
+    const url = `http://127.0.0.1:${port}/merchants/demo/orders`;
+    await until('the example API', () => call(url).catch(() => undefined));
+    const { access_token } = await dev.json('token', '--credentials', dev.credentialsFile);
+    const status = async () => (await call(url, { headers: { authorization: `Bearer ${access_token}` } })).status;
+
+    expect(await status()).toBe(200);
+    await dev.json('credentials', 'rotate', JSON.parse(readFileSync(dev.credentialsFile, 'utf8')).client_id, '--end-tokens');
+    expect(await status()).toBe(401);
+  }, BUILD_TIME);
 });

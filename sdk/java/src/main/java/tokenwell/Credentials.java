@@ -23,6 +23,16 @@ record Credentials(String clientId, String clientSecret, String tokenEndpoint) {
   private static final Pattern HOLDS_SECRET = Pattern.compile("[{]|_[A-Za-z0-9]{49}");
 
   static Credentials read(Path file) {
+    return parse(textOf(file));
+  }
+
+  /** A resource server gets no tokens, so its file needs no token endpoint. */
+  static Credentials ofResourceServer(String text) {
+    Map<String, Object> content = contentOf(text);
+    return new Credentials(pick(content, "client_id"), pick(content, "client_secret"), null);
+  }
+
+  static String textOf(Path file) {
     // An error would print the path, and so the secret.
     if (HOLDS_SECRET.matcher(file.toString()).find()) {
       throw refusal("give the file's path, not its contents");
@@ -32,18 +42,23 @@ record Credentials(String clientId, String clientSecret, String tokenEndpoint) {
       if (saved.length > Http.MAX_BYTES) {
         throw refusal("the file is larger than 64 KiB");
       }
-      return parse(new String(saved, charsetOf(saved)));
+      return new String(saved, charsetOf(saved));
     } catch (IOException error) {
       throw refusal(file + " cannot be read (" + error.getClass().getSimpleName() + ")");
     }
   }
 
-  static Credentials parse(String text) {
+  private static Map<String, Object> contentOf(String text) {
     Map<String, Object> content =
         parseJson(text.replace("\ufeff", "").strip().replaceAll("\\A```.*\\R|```\\z", "").strip());
     if (content.get("v") instanceof Number version && version.intValue() > 1) {
       throw refusal("the file has a newer format. Upgrade tokenwell");
     }
+    return content;
+  }
+
+  static Credentials parse(String text) {
+    Map<String, Object> content = contentOf(text);
     var credentials =
         new Credentials(
             pick(content, "client_id"),

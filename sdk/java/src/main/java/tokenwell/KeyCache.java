@@ -1,7 +1,5 @@
 package tokenwell;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import com.nimbusds.jose.JWSHeader;
 import com.nimbusds.jose.jwk.JWK;
 import com.nimbusds.jose.jwk.JWKMatcher;
@@ -15,12 +13,10 @@ import java.time.InstantSource;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.stream.Stream;
-import org.springframework.http.client.ClientHttpResponse;
-import org.springframework.web.client.RestClient;
+import org.springframework.http.client.ClientHttpRequestFactory;
 
 /** The issuer's keys, through a rotation and a short outage. Nimbus's own cache takes no clock. */
 final class KeyCache {
@@ -34,16 +30,17 @@ final class KeyCache {
   private static final Duration COOLDOWN = Duration.ofSeconds(10),
       COOLDOWN_WITH_NO_KEYS = Duration.ofSeconds(1);
 
-  private record State(
-      List<JWK> keys, Instant fetchedAt, Instant triedAt, RuntimeException failure) {}
+  private record State(List<JWK> keys, Instant fetchedAt, Instant triedAt, IOException failure) {}
 
-  private final RestClient client = Http.restClient(Duration.ofMillis(2500)).build();
+  private final OutageLog outages = new OutageLog();
+  private final ClientHttpRequestFactory requests;
   private final ReentrantLock lock = new ReentrantLock();
   private final URI url;
   private final InstantSource clock;
   private volatile State state = new State(List.of(), Instant.EPOCH, Instant.EPOCH, null);
 
-  KeyCache(URI url, InstantSource clock) {
+  KeyCache(URI url, ClientHttpRequestFactory requests, InstantSource clock) {
+    this.requests = requests;
     this.url = url;
     this.clock = clock;
   }
@@ -101,23 +98,24 @@ final class KeyCache {
   private State fetch() {
     Instant startedAt = clock.instant();
     try {
-      List<JWK> keys = client.get().uri(url).exchange((request, response) -> readKeys(response));
+      List<JWK> keys = readKeys(Http.send(requests, url, Map.of(), TokenwellVerifier.TIMEOUT));
       return new State(keys, startedAt, clock.instant(), null);
-    } catch (RuntimeException error) {
+    } catch (IOException error) {
+      outages.note(clock.instant(), "The issuer's keys could not be fetched.", error);
       return new State(state.keys, state.fetchedAt, clock.instant(), error);
     }
   }
 
-  private List<JWK> readKeys(ClientHttpResponse response) throws IOException {
-    if (response.getStatusCode().value() != 200) {
-      throw new IOException(url + " answered " + response.getStatusCode() + ".");
+  private List<JWK> readKeys(Http.Answer answer) throws IOException {
+    if (answer.status() != 200) {
+      throw new IOException(url + " answered " + answer.status() + ".");
     }
     try {
-      String text = new String(response.getBody().readNBytes(Http.MAX_BYTES), UTF_8);
-      var entries = JSONObjectUtils.getJSONObjectArray(JSONObjectUtils.parse(text), "keys");
-      return Arrays.stream(Objects.requireNonNull(entries, "There is no list of keys."))
-          .flatMap(KeyCache::ifUnderstood)
-          .toList();
+      var entries = JSONObjectUtils.getJSONObjectArray(answer.json(), "keys");
+      if (entries == null) {
+        throw new IOException(url + " sent no keys.");
+      }
+      return Arrays.stream(entries).flatMap(KeyCache::ifUnderstood).toList();
     } catch (ParseException error) {
       throw new IOException(url + " sent no keys.", error);
     }

@@ -1,24 +1,33 @@
 package tokenwell;
 
-import jakarta.servlet.Filter;
-import jakarta.servlet.http.HttpServletResponse;
-import java.time.InstantSource;
+import java.nio.file.Path;
 import java.util.Map;
+import java.util.stream.Stream;
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.beans.factory.annotation.Qualifier;
+import org.springframework.beans.factory.config.BeanFactoryPostProcessor;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
+import org.springframework.boot.context.properties.EnableConfigurationProperties;
+import org.springframework.boot.security.autoconfigure.actuate.web.servlet.EndpointRequest;
 import org.springframework.boot.web.servlet.FilterRegistrationBean;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.core.Ordered;
-import org.springframework.core.env.Environment;
-import org.springframework.security.authentication.AuthenticationServiceException;
+import org.springframework.http.client.ClientHttpRequestFactory;
+import org.springframework.security.config.Customizer;
 import org.springframework.security.config.annotation.method.configuration.EnableMethodSecurity;
+import org.springframework.security.config.annotation.web.builders.HttpSecurity;
+import org.springframework.security.config.http.SessionCreationPolicy;
 import org.springframework.security.oauth2.jwt.BadJwtException;
 import org.springframework.security.oauth2.jwt.Jwt;
 import org.springframework.security.oauth2.jwt.JwtDecoder;
 import org.springframework.security.oauth2.jwt.JwtException;
 import org.springframework.security.oauth2.server.resource.authentication.JwtAuthenticationConverter;
+import org.springframework.security.web.SecurityFilterChain;
+import org.springframework.util.Assert;
+import org.springframework.util.ClassUtils;
 
 /**
  * Gives Spring's resource server our checks. Method security is turned on, because without it
@@ -27,24 +36,82 @@ import org.springframework.security.oauth2.server.resource.authentication.JwtAut
 @Configuration(proxyBeanMethods = false)
 @ConditionalOnProperty("tokenwell.issuer")
 @ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
-@EnableMethodSecurity
+@EnableMethodSecurity(securedEnabled = true, jsr250Enabled = true)
+@EnableConfigurationProperties(TokenwellProperties.Introspect.class)
 class ResourceServerConfiguration {
+  private static final boolean HAS_ACTUATOR =
+      ClassUtils.isPresent(
+          "org.springframework.boot.actuate.autoconfigure.endpoint.web.WebEndpointProperties",
+          null);
+
   @Bean
-  @ConditionalOnMissingBean
-  TokenwellVerifier tokenwellVerifier(Environment settings) {
-    return new TokenwellVerifier(
-        settings.getProperty("tokenwell.issuer"),
-        settings.getProperty("tokenwell.audience"),
-        settings.getProperty("tokenwell.jwks-url"),
-        settings.getProperty("tokenwell.token-type", "at+jwt"),
-        InstantSource.system());
+  static GuardedMethodCheck tokenwellGuardedMethodCheck() {
+    return new GuardedMethodCheck();
+  }
+
+  /** Beside a second decoder, ours checks the tokens unless the other is marked as primary. */
+  @Bean
+  static BeanFactoryPostProcessor tokenwellDecoderChoice() {
+    return beans ->
+        beans
+            .getBeanDefinition("tokenwellDecoder")
+            .setPrimary(
+                Stream.of(beans.getBeanNamesForType(JwtDecoder.class, true, false))
+                    .filter(beans::containsBeanDefinition)
+                    .noneMatch(name -> beans.getBeanDefinition(name).isPrimary()));
   }
 
   @Bean
-  JwtDecoder tokenwellDecoder(TokenwellVerifier verifier) {
+  @ConditionalOnMissingBean
+  TokenwellVerifier tokenwellVerifier(
+      TokenwellProperties settings,
+      TokenwellProperties.Introspect introspect,
+      @Qualifier(TokenwellProperties.REQUEST_FACTORY)
+          ObjectProvider<ClientHttpRequestFactory> requests) {
+    var builder =
+        TokenwellVerifier.builder(settings.issuer(), settings.audience())
+            .jwksUrl(settings.jwksUrl())
+            .tokenType(settings.tokenType());
+    requests.ifAvailable(builder::requestFactory);
+    if (introspect.isOn()) {
+      builder.introspect(Path.of(introspect.credentialsFile()), introspect.delay());
+    }
+    return builder.build();
+  }
+
+  /** No cookie stands for a caller, so there is no session, logout or CSRF token. */
+  @Bean
+  @ConditionalOnMissingBean
+  SecurityFilterChain tokenwellFilterChain(HttpSecurity http) {
+    if (HAS_ACTUATOR) {
+      http.authorizeHttpRequests(
+          routes -> routes.requestMatchers(EndpointRequest.to("health")).permitAll());
+    }
+    return http.authorizeHttpRequests(routes -> routes.anyRequest().authenticated())
+        .sessionManagement(
+            sessions -> sessions.sessionCreationPolicy(SessionCreationPolicy.STATELESS))
+        .csrf(csrf -> csrf.disable())
+        .logout(logout -> logout.disable())
+        .oauth2ResourceServer(
+            server ->
+                server
+                    .jwt(Customizer.withDefaults())
+                    .protectedResourceMetadata(
+                        metadata ->
+                            metadata.protectedResourceMetadataCustomizer(
+                                document -> document.tlsClientCertificateBoundAccessTokens(false))))
+        .build();
+  }
+
+  @Bean
+  JwtDecoder tokenwellDecoder(
+      TokenwellVerifier verifier, TokenwellProperties.Introspect introspect) {
+    Assert.state(
+        verifier.introspects() || !introspect.isOn(),
+        "tokenwell.introspect does not reach a TokenwellVerifier bean of your own. Call introspect on its builder.");
     return text -> {
       try {
-        Map<String, Object> claims = verifier.signedClaims(text);
+        Map<String, Object> claims = verifier.standingClaims(text);
         VerifiedToken token = verifier.read(claims);
         return Jwt.withTokenValue(text)
             .header("typ", "at+jwt")
@@ -71,23 +138,9 @@ class ResourceServerConfiguration {
     return converter;
   }
 
-  /** Spring would answer a 500, or a 401 from its error page, when the keys cannot be fetched. */
   @Bean
-  FilterRegistrationBean<Filter> tokenwellOutageFilter() {
-    Filter filter =
-        (request, response, chain) -> {
-          try {
-            chain.doFilter(request, response);
-          } catch (AuthenticationServiceException error) {
-            if (!(error.getCause() instanceof JwtException cause
-                && cause.getCause() instanceof VerificationException refusal)) {
-              throw error;
-            }
-            request.getServletContext().log(refusal.getMessage(), refusal);
-            ((HttpServletResponse) response).setStatus(refusal.status());
-          }
-        };
-    var registration = new FilterRegistrationBean<>(filter);
+  FilterRegistrationBean<RefusalFilter> tokenwellOutageFilter() {
+    var registration = new FilterRegistrationBean<>(new RefusalFilter());
     registration.setOrder(Ordered.HIGHEST_PRECEDENCE + 10);
     return registration;
   }

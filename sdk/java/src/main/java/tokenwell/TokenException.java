@@ -15,6 +15,14 @@ public final class TokenException extends RuntimeException {
     this.retryAfter = retryAfter;
   }
 
+  /** Leaves the thread's interrupt flag set. */
+  static TokenException interrupted(InterruptedException cause) {
+    Thread.currentThread().interrupt();
+    var error = new TokenException("The wait for a token was interrupted.", 0, "", Duration.ZERO);
+    error.initCause(cause);
+    return error;
+  }
+
   /** The token endpoint's status, or 0 if no answer came. */
   public int status() {
     return status;

@@ -3,131 +3,111 @@ package tokenwell;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.time.format.DateTimeFormatter.RFC_1123_DATE_TIME;
 
-import com.nimbusds.jose.util.JSONObjectUtils;
 import java.io.IOException;
+import java.net.URI;
 import java.net.URLEncoder;
-import java.text.ParseException;
+import java.nio.file.Path;
 import java.time.DateTimeException;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
-import java.util.List;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
-import org.springframework.core.NestedExceptionUtils;
-import org.springframework.http.HttpRequest;
-import org.springframework.http.client.ClientHttpRequestExecution;
-import org.springframework.http.client.ClientHttpResponse;
-import org.springframework.http.converter.FormHttpMessageConverter;
-import org.springframework.security.oauth2.client.endpoint.OAuth2ClientCredentialsGrantRequest;
-import org.springframework.security.oauth2.client.endpoint.RestClientClientCredentialsTokenResponseClient;
-import org.springframework.security.oauth2.client.registration.ClientRegistration;
-import org.springframework.security.oauth2.core.AuthorizationGrantType;
-import org.springframework.security.oauth2.core.ClientAuthenticationMethod;
-import org.springframework.security.oauth2.core.OAuth2AccessToken;
-import org.springframework.security.oauth2.core.OAuth2AuthorizationException;
-import org.springframework.security.oauth2.core.http.converter.OAuth2AccessTokenResponseHttpMessageConverter;
+import java.util.function.Supplier;
+import java.util.regex.Pattern;
+import org.springframework.http.client.ClientHttpRequestFactory;
 
-/**
- * One request for a token, through Spring Security's client, with no retry. One thread uses it at a
- * time.
- */
+/** Asks the token endpoint, with no retry after a fault. One thread uses it at a time. */
 final class TokenRequester {
-  private static final Duration WARNING_PERIOD = Duration.ofDays(14);
-  private static final String STAND_IN = "withheld";
+  record Grant(String token, Duration life) {}
 
-  private final RestClientClientCredentialsTokenResponseClient client =
-      new RestClientClientCredentialsTokenResponseClient();
-  private final ClientRegistration registration;
-  private final String secret;
+  private static final Duration WARNING_PERIOD = Duration.ofDays(14);
+  private static final Pattern FITS_A_HEADER = Pattern.compile("[!-~]+");
+
+  private final Path file;
+  private final Map<String, String> parameters;
+  private final ClientHttpRequestFactory requests;
   private final InstantSource clock;
   private final Consumer<Instant> onExpiring;
   private final AtomicReference<Instant> untold = new AtomicReference<>();
+  private Credentials credentials;
   private Instant told;
 
+  /** The file is null if the credentials came from none. */
   TokenRequester(
       Credentials credentials,
-      List<String> permissions,
-      String resource,
+      Path file,
+      Map<String, String> parameters,
+      ClientHttpRequestFactory requests,
       InstantSource clock,
       Consumer<Instant> onExpiring) {
-    secret = credentials.clientSecret();
+    this.credentials = credentials;
+    this.file = file;
+    this.parameters = parameters;
+    this.requests = requests;
     this.clock = clock;
     this.onExpiring = onExpiring;
-    registration =
-        ClientRegistration.withRegistrationId("tokenwell")
-            .authorizationGrantType(AuthorizationGrantType.CLIENT_CREDENTIALS)
-            // Spring logs a form at DEBUG, so the secret joins it only on the way out.
-            .clientAuthenticationMethod(ClientAuthenticationMethod.CLIENT_SECRET_POST)
-            .clientId(credentials.clientId())
-            .clientSecret(STAND_IN)
-            .tokenUri(credentials.tokenEndpoint())
-            .scope(permissions)
-            .build();
-    if (resource != null) {
-      client.setParametersCustomizer(parameters -> parameters.add("resource", resource));
-    }
-    client.setRestClient(
-        Http.restClient(Duration.ofSeconds(5))
-            .configureMessageConverters(
-                converters ->
-                    converters
-                        .addCustomConverter(new FormHttpMessageConverter())
-                        .addCustomConverter(new OAuth2AccessTokenResponseHttpMessageConverter()))
-            .requestInterceptor(this::inspect)
-            .build());
   }
 
-  OAuth2AccessToken request() {
+  Grant request(Supplier<Duration> timeout) {
     try {
-      return client
-          .getTokenResponse(new OAuth2ClientCredentialsGrantRequest(registration))
-          .getAccessToken();
-    } catch (OAuth2AuthorizationException error) {
-      // Not kept as the cause, since it may quote the answer.
-      String cause = NestedExceptionUtils.getMostSpecificCause(error).getClass().getSimpleName();
-      throw new TokenException(
-          "No usable answer came from the token endpoint: " + cause + ".", 0, "", Duration.ZERO);
+      return ask(timeout.get());
+    } catch (TokenException error) {
+      if (error.mayPass() || !tookReplacedFile()) {
+        throw error;
+      }
+      return ask(timeout.get());
     }
   }
 
-  /** Spring's client shows neither the status nor the headers. */
-  private ClientHttpResponse inspect(
-      HttpRequest request, byte[] body, ClientHttpRequestExecution execution) throws IOException {
-    String field = "client_secret=" + URLEncoder.encode(secret, UTF_8);
-    byte[] form =
-        new String(body, UTF_8).replace("client_secret=" + STAND_IN, field).getBytes(UTF_8);
-    request.getHeaders().setContentLength(form.length);
-    ClientHttpResponse response = execution.execute(request, form);
-    int status = response.getStatusCode().value();
-    if (status == 200) {
-      noteExpiry(response.getHeaders().getFirst("x-credential-expires-at"));
-      return response;
-    }
-    try (response) {
-      Map<String, Object> said =
-          parseOrEmpty(new String(response.getBody().readNBytes(Http.MAX_BYTES), UTF_8));
-      String message = "The token endpoint answered " + status + ". " + redact(said.get("message"));
-      throw new TokenException(
-          message.strip(),
-          status,
-          redact(said.get("code")),
-          retryAfter(response.getHeaders().getFirst("retry-after")));
-    }
-  }
-
-  private static Map<String, Object> parseOrEmpty(String text) {
+  private boolean tookReplacedFile() {
+    Credentials before = credentials;
     try {
-      return Objects.requireNonNullElse(JSONObjectUtils.parse(text), Map.of());
-    } catch (ParseException error) {
-      return Map.of();
+      credentials = file == null ? before : Credentials.read(file);
+    } catch (IllegalArgumentException unusable) {
+      // It may be half written. The refusal says more.
+      return false;
     }
+    return !credentials.equals(before);
+  }
+
+  private Grant ask(Duration timeout) {
+    Map<String, String> form = new HashMap<>(parameters);
+    form.put("grant_type", "client_credentials");
+    form.put("client_id", credentials.clientId());
+    form.put("client_secret", credentials.clientSecret());
+    try {
+      return grantIn(Http.send(requests, URI.create(credentials.tokenEndpoint()), form, timeout));
+    } catch (IOException error) {
+      throw new TokenException(error.getMessage(), 0, "", Duration.ZERO);
+    }
+  }
+
+  private Grant grantIn(Http.Answer answer) {
+    Map<String, Object> said = answer.json();
+    if (answer.status() == 200
+        && said.get("access_token") instanceof String token
+        && FITS_A_HEADER.matcher(token).matches()
+        && said.get("expires_in") instanceof Number seconds
+        && seconds.intValue() > 0) {
+      noteExpiry(answer.headers().getFirst("x-credential-expires-at"));
+      return new Grant(token, Duration.ofSeconds(seconds.intValue()));
+    }
+    String detail =
+        answer.status() == 200 ? "It sent no usable token." : redact(said.get("message"));
+    throw new TokenException(
+        ("The token endpoint answered " + answer.status() + ". " + detail).strip(),
+        answer.status(),
+        redact(said.get("code")),
+        retryAfter(answer.headers().getFirst("retry-after")));
   }
 
   /** A proxy's error may quote the request. */
   private String redact(Object said) {
+    String secret = credentials.clientSecret();
     String text =
         Objects.toString(said, "")
             .replace(secret, "[redacted]")

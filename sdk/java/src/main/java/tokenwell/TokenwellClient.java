@@ -2,15 +2,18 @@ package tokenwell;
 
 import java.io.IOException;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
-import java.util.List;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.function.Consumer;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 import org.springframework.http.HttpRequest;
 import org.springframework.http.client.ClientHttpRequestExecution;
+import org.springframework.http.client.ClientHttpRequestFactory;
 import org.springframework.http.client.ClientHttpRequestInterceptor;
 import org.springframework.http.client.ClientHttpResponse;
 import org.springframework.util.Assert;
@@ -22,19 +25,23 @@ public final class TokenwellClient implements ClientHttpRequestInterceptor {
 
   private final TokenCache tokens;
   private final TokenRequester requester;
+  private final ClientHttpRequestFactory requests;
 
-  private TokenwellClient(TokenCache tokens, TokenRequester requester) {
-    this.requester = requester;
+  private TokenwellClient(
+      TokenCache tokens, TokenRequester requester, ClientHttpRequestFactory requests) {
     this.tokens = tokens;
+    this.requester = requester;
+    this.requests = requests;
   }
 
+  /** The file is read again after a refusal, so a rotation needs no restart. */
   public static Builder fromFile(Path credentialsFile) {
-    return new Builder(Credentials.read(credentialsFile));
+    return new Builder(Credentials.read(credentialsFile), credentialsFile);
   }
 
   /** Takes the file's content, as a secret store returns it. */
   public static Builder fromJson(String credentials) {
-    return new Builder(Credentials.parse(credentials));
+    return new Builder(Credentials.parse(credentials), null);
   }
 
   /** Throws {@link TokenException}. */
@@ -44,12 +51,12 @@ public final class TokenwellClient implements ClientHttpRequestInterceptor {
     return token;
   }
 
-  /** A client with this interceptor. It follows no redirect, and waits 30 seconds for an answer. */
+  /** A client with this interceptor. By default it follows no redirect, and waits 30 seconds. */
   public RestClient.Builder restClient() {
-    return Http.restClient(Duration.ofSeconds(30)).requestInterceptor(this);
+    return RestClient.builder().requestFactory(requests).requestInterceptor(this);
   }
 
-  /** Adds the token. After a 401 it renews the token, and tries once more. */
+  /** Adds the token. If the API refuses it, this renews it and tries once more. */
   @Override
   public ClientHttpResponse intercept(
       HttpRequest request, byte[] body, ClientHttpRequestExecution execution) throws IOException {
@@ -58,24 +65,41 @@ public final class TokenwellClient implements ClientHttpRequestInterceptor {
         "The API's URL must use HTTPS. Plain HTTP is for loopback alone.");
     String token = getToken();
     request.getHeaders().setBearerAuth(token);
-    ClientHttpResponse response = execution.execute(request, body);
-    if (response.getStatusCode().value() != 401 || !tokens.forget(token)) {
-      return response;
+    var first = new ApiResponse(execution.execute(request, body));
+    if (!first.refusesToken()) {
+      return first;
     }
-    response.close();
-    request.getHeaders().setBearerAuth(getToken());
-    return execution.execute(request, body);
+    Optional<String> next;
+    try {
+      next = tokens.replace(token);
+    } catch (RuntimeException error) {
+      first.close();
+      throw error;
+    }
+    if (next.isEmpty()) {
+      return first;
+    }
+    first.close();
+    requester.tell();
+    request.getHeaders().setBearerAuth(next.get());
+    var second = new ApiResponse(execution.execute(request, body));
+    if (second.refusesToken()) {
+      tokens.rest(next.get());
+    }
+    return second;
   }
 
   public static final class Builder {
     private final Credentials credentials;
-    private List<String> permissions = List.of();
-    private String resource;
+    private final Path file;
+    private final Map<String, String> parameters = new HashMap<>();
+    private ClientHttpRequestFactory requests = Http.DEFAULT_REQUESTS;
     private Consumer<Instant> onExpiring;
     private InstantSource clock = InstantSource.system();
-    private TokenCache.Sleeper sleeper = Thread::sleep;
+    private Retries.Sleeper sleeper = Thread::sleep;
 
-    private Builder(Credentials credentials) {
+    private Builder(Credentials credentials, Path file) {
+      this.file = file;
       this.credentials = credentials;
       onExpiring =
           expiry ->
@@ -88,14 +112,14 @@ public final class TokenwellClient implements ClientHttpRequestInterceptor {
     public Builder permissions(String... names) {
       // An empty scope would ask for everything.
       Assert.hasText(String.join("", names), "permissions is empty. Name some, or leave it out.");
-      permissions = List.of(names);
+      parameters.put("scope", String.join(" ", names));
       return this;
     }
 
     /** The audience of the API that the token is for (RFC 8707). The default is the main one. */
     public Builder resource(String audience) {
       Assert.hasText(audience, "resource is empty. Name an API, or leave it out.");
-      resource = audience;
+      parameters.put("resource", audience);
       return this;
     }
 
@@ -105,15 +129,23 @@ public final class TokenwellClient implements ClientHttpRequestInterceptor {
       return this;
     }
 
-    Builder time(InstantSource clock, TokenCache.Sleeper sleeper) {
+    /** For a CA, a proxy or a header of your own. The factory must follow no redirect. */
+    public Builder requestFactory(ClientHttpRequestFactory factory) {
+      requests = Objects.requireNonNull(factory);
+      return this;
+    }
+
+    Builder time(InstantSource clock, Retries.Sleeper sleeper) {
       this.clock = clock;
       this.sleeper = sleeper;
       return this;
     }
 
     public TokenwellClient build() {
-      var requester = new TokenRequester(credentials, permissions, resource, clock, onExpiring);
-      return new TokenwellClient(new TokenCache(requester::request, clock, sleeper), requester);
+      var requester =
+          new TokenRequester(
+              credentials, file, Map.copyOf(parameters), requests, clock, onExpiring);
+      return new TokenwellClient(new TokenCache(requester, clock, sleeper), requester, requests);
     }
   }
 }

@@ -9,6 +9,7 @@ import com.nimbusds.jose.JWSAlgorithm;
 import com.nimbusds.jose.JWSObject;
 import com.nimbusds.jose.crypto.factories.DefaultJWSVerifierFactory;
 import com.nimbusds.jose.jwk.AsymmetricJWK;
+import com.nimbusds.jose.util.Base64URL;
 import com.nimbusds.jose.util.JSONObjectUtils;
 import java.net.URI;
 import java.text.ParseException;
@@ -23,6 +24,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.regex.Pattern;
 import org.springframework.util.Assert;
 
 /** Checks tokens as RFC 9068 §4 asks. Make one and keep it: it holds the issuer's keys. */
@@ -33,40 +35,63 @@ public final class TokenwellVerifier {
       Set.of("iss", "aud", "sub", "client_id", "target_id", "scope", "iat", "nbf", "exp", "jti");
   private static final Duration LEEWAY = Duration.ofSeconds(5);
   private static final int MAX_LENGTH = 16 * 1024;
+  private static final Pattern THREE_PARTS = Pattern.compile("[\\w-]+\\.[\\w-]*\\.[\\w-]*");
+  static final Duration TIMEOUT = Duration.ofMillis(2500);
 
   private final String issuer;
   private final String audience;
   private final String tokenType;
   private final InstantSource clock;
   private final KeyCache keys;
+  private final Introspection introspection;
 
   /** Takes the stack's {@code Issuer} and {@code Audience} outputs. */
   public TokenwellVerifier(String issuer, String audience) {
-    this(issuer, audience, null, "at+jwt", InstantSource.system());
+    this(builder(issuer, audience));
   }
 
-  /** With a null {@code jwksUrl}, the keys are below the issuer. */
-  TokenwellVerifier(
-      String issuer, String audience, String jwksUrl, String tokenType, InstantSource clock) {
-    Assert.hasText(issuer, "The issuer is required.");
+  TokenwellVerifier(VerifierBuilder settings) {
+    Assert.hasText(settings.issuer, "The issuer is required.");
     Assert.hasText(
-        audience, "The audience is required. Unless the stack sets one, it is the issuer.");
-    Assert.hasText(tokenType, "The token type must be at+jwt or JWT.");
-    this.issuer = issuer.replaceFirst("/$", "");
-    this.audience = audience;
-    this.tokenType = tokenType;
-    this.clock = clock;
-    String url = Objects.requireNonNullElse(jwksUrl, this.issuer + "/.well-known/jwks.json");
+        settings.audience,
+        "The audience is required. Unless the stack sets one, it is the issuer.");
+    Assert.hasText(settings.tokenType, "The token type must be at+jwt or JWT.");
+    issuer = settings.issuer.replaceFirst("/$", "");
+    audience = settings.audience;
+    tokenType = settings.tokenType;
+    clock = settings.clock;
+    String url = Objects.requireNonNullElse(settings.jwksUrl, issuer + "/.well-known/jwks.json");
     Assert.isTrue(Http.isSafe(url), "Keys must be fetched over HTTPS, or from loopback.");
-    keys = new KeyCache(URI.create(url), clock);
+    keys = new KeyCache(URI.create(url), settings.requests, clock);
+    introspection =
+        settings.resourceServer == null
+            ? null
+            : new Introspection(
+                issuer, settings.resourceServer, settings.delay, settings.requests, clock);
   }
 
-  /** Throws {@link VerificationException}. It may block while it fetches the keys. */
+  public static VerifierBuilder builder(String issuer, String audience) {
+    return new VerifierBuilder(issuer, audience);
+  }
+
+  /** Throws {@link VerificationException}. It may block while it asks the issuer. */
   public VerifiedToken verify(String token) {
-    return read(signedClaims(token));
+    return read(standingClaims(token));
   }
 
-  Map<String, Object> signedClaims(String token) {
+  boolean introspects() {
+    return introspection != null;
+  }
+
+  /** Pass the result to {@link #read}, which checks it. */
+  Map<String, Object> standingClaims(String token) {
+    Map<String, Object> claims = signedClaims(token);
+    return introspects()
+        ? introspection.standing(token, read(claims).permissions(), claims)
+        : claims;
+  }
+
+  private Map<String, Object> signedClaims(String token) {
     if (token == null || token.isEmpty()) {
       throw new VerificationException(
           "token_missing", "Send a token as Authorization: Bearer TOKEN.");
@@ -95,7 +120,7 @@ public final class TokenwellVerifier {
   }
 
   private static JWSObject parse(String token) throws ParseException {
-    if (token.length() > MAX_LENGTH) {
+    if (token.length() > MAX_LENGTH || !hasItsOneSpelling(token)) {
       throw malformed();
     }
     try {
@@ -114,6 +139,13 @@ public final class TokenwellVerifier {
       // Nimbus throws these for some headers, such as a bare null.
       throw malformed();
     }
+  }
+
+  /** Nimbus skips stray characters and spare bits, so one token could pass under many names. */
+  private static boolean hasItsOneSpelling(String token) {
+    String signature = token.substring(token.lastIndexOf('.') + 1);
+    return THREE_PARTS.matcher(token).matches()
+        && signature.equals(Base64URL.encode(new Base64URL(signature).decode()).toString());
   }
 
   VerifiedToken read(Map<String, Object> claims) {

@@ -29,7 +29,7 @@ public final class VerificationException extends RuntimeException {
   public int status() {
     return switch (code) {
       case "permission_missing", "target_mismatch" -> 403;
-      case "keys_unavailable" -> 503;
+      case "keys_unavailable", "introspection_unavailable" -> 503;
       default -> 401;
     };
   }

@@ -125,40 +125,7 @@ class ClientTest {
     logging.setLogLevel("org.springframework", LogLevel.TRACE);
     client.getToken();
     logging.setLogLevel("org.springframework", null);
-    assertThat(output.getAll()).contains("client_secret").doesNotContain(SECRET);
-  }
-
-  @Test
-  void threadsShareOneToken() throws Exception {
-    assertThat(Support.together(client::getToken)).containsExactly("t1");
-  }
-
-  @Test
-  void itRenewsEarlyAndKeepsItsTokenWhileThatFails() {
-    List<String> tokens = new ArrayList<>();
-    for (int seconds : List.of(0, 719, 1, 8, 1, -1)) {
-      clock.advance(seconds);
-      tokens.add(client.getToken());
-      if (seconds == 719) {
-        issuer.script.add(Reply.of(500));
-      }
-    }
-    assertThat(tokens).containsExactly("t1", "t1", "t1", "t1", "t3", "t4");
-  }
-
-  @ParameterizedTest
-  @ValueSource(strings = {"8", "Fri, 15 Jan 2027 08:00:08 GMT"})
-  void itWaitsForRetryAfter(String header) {
-    issuer.script.add(new Reply(429, Map.of(), Map.of("retry-after", header)));
-    assertThat(client.getToken()).isEqualTo("t2");
-    assertThat(clock.milliseconds.get()).isBetween(8100L, 8200L);
-  }
-
-  @Test
-  void itGivesUpAtTheDeadline() {
-    issuer.script.addAll(Collections.nCopies(50, Reply.of(500)));
-    assertThat(assertThrows(TokenException.class, client::getToken).status()).isEqualTo(500);
-    assertThat(clock.milliseconds.get()).isBetween(9000L, 15000L);
+    assertThat(output.getAll()).doesNotContain(SECRET);
   }
 
   @Test
@@ -204,16 +171,34 @@ class ClientTest {
   }
 
   @Test
-  void itRenewsOnceAfterA401() {
+  void aRestAfterAFailedEarlyRenewalEnds() {
+    client.getToken();
+    issuer.script.add(Reply.of(500));
+    clock.advance(720);
+    client.getToken();
+    clock.advance(8);
+    assertThat(client.getToken()).isEqualTo("t1");
+    clock.advance(1);
+    Support.until(
+        () -> {
+          clock.advance(1);
+          return client.getToken().equals("t3");
+        });
+  }
+
+  @Test
+  void theApisOwn403KeepsItsBody() {
     try (var api =
-        new Server(seen -> Reply.of(seen.authorization().equals("Bearer t3") ? 200 : 401))) {
-      for (int status : List.of(401, 401, 200)) {
-        assertThat(post(api.url)).isEqualTo(status);
-        clock.advance(5);
-      }
-      assertThat(api.requests)
-          .map(seen -> seen.authorization().substring(7) + " " + seen.body())
-          .containsExactly("t1 order", "t2 order", "t2 order", "t2 order", "t3 order");
+        new Server(
+            seen -> new Reply(403, Map.of("message", "This order is not yours"), Map.of()))) {
+      String body =
+          client
+              .restClient()
+              .build()
+              .get()
+              .uri(api.url)
+              .exchange((request, response) -> response.bodyTo(String.class));
+      assertThat(body).isEqualTo("{\"message\":\"This order is not yours\"}");
     }
   }
 

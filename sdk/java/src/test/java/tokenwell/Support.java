@@ -1,5 +1,6 @@
 package tokenwell;
 
+import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.Collections;
@@ -8,6 +9,8 @@ import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BooleanSupplier;
+import org.awaitility.Awaitility;
 
 final class Support {
   static final long START = 1_800_000_000;
@@ -26,6 +29,18 @@ final class Support {
   }
 
   private Support() {}
+
+  static void until(BooleanSupplier condition) {
+    Awaitility.await()
+        .pollInSameThread()
+        .pollInterval(Duration.ofMillis(10))
+        .until(condition::getAsBoolean);
+  }
+
+  @SuppressWarnings("unchecked")
+  static <T> T cast(Object json) {
+    return (T) json;
+  }
 
   /** The distinct results of many threads that do the same. */
   static Set<String> together(Callable<String> work) throws Exception {

@@ -1,10 +1,13 @@
 package tokenwell;
 
 import com.nimbusds.jose.util.JSONObjectUtils;
+import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Named;
 
 final class Vectors {
   static final Map<String, Object> ALL;
@@ -42,8 +45,25 @@ final class Vectors {
         Map.of());
   }
 
+  static Stream<Named<Map<String, Object>>> list(String name) {
+    List<Map<String, Object>> cases = Support.cast(ALL.get(name));
+    return cases.stream().map(each -> Named.of((String) each.get("name"), each));
+  }
+
+  /** Keys come from the first server, and answers about tokens from the second. */
+  static VerifierBuilder builder(Server keys, Server answers, Support.Clock clock) {
+    var builder =
+        TokenwellVerifier.builder((String) ALL.get("issuer"), (String) ALL.get("audience"))
+            .requestFactory(
+                (url, method) ->
+                    Http.DEFAULT_REQUESTS.createRequest(
+                        URI.create(url.getPath().equals("/introspect") ? answers.url : keys.url),
+                        method));
+    builder.clock = clock;
+    return builder;
+  }
+
   static TokenwellVerifier verifier(Server issuer, Support.Clock clock) {
-    return new TokenwellVerifier(
-        (String) ALL.get("issuer"), (String) ALL.get("audience"), issuer.url, "at+jwt", clock);
+    return builder(issuer, issuer, clock).build();
   }
 }

@@ -1,0 +1,36 @@
+package tokenwell;
+
+import java.time.Duration;
+import java.util.Objects;
+import org.springframework.boot.context.properties.ConfigurationProperties;
+import org.springframework.boot.context.properties.bind.DefaultValue;
+import org.springframework.util.Assert;
+
+@ConfigurationProperties("tokenwell")
+record TokenwellProperties(
+    String issuer,
+    String audience,
+    String jwksUrl,
+    @DefaultValue("at+jwt") String tokenType,
+    String credentialsFile) {
+  /** The name of an optional bean that makes all of the library's requests. */
+  static final String REQUEST_FACTORY = "tokenwellRequestFactory";
+
+  /** A misspelt name stops the application, since it would let revoked tokens pass. */
+  @ConfigurationProperties(prefix = "tokenwell.introspect", ignoreUnknownFields = false)
+  record Introspect(String credentialsFile, Integer delaySeconds) {
+    Introspect {
+      Assert.isTrue(
+          credentialsFile != null || delaySeconds == null,
+          "tokenwell.introspect.credentials-file is missing.");
+    }
+
+    boolean isOn() {
+      return credentialsFile != null;
+    }
+
+    Duration delay() {
+      return Duration.ofSeconds(Objects.requireNonNullElse(delaySeconds, 0));
+    }
+  }
+}
