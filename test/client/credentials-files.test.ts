@@ -18,7 +18,7 @@ const FILE = {
   v: 1,
 };
 const text = (changes) => JSON.stringify({ ...FILE, ...changes }, null, 2);
-const plain = (credentials) => ({ ...credentials, tokenEndpoint: credentials.tokenEndpoint.href });
+const plain = (credentials) => ({ ...credentials, file: undefined, tokenEndpoint: credentials.tokenEndpoint.href });
 const EXPECTED = { clientId, clientSecret, tokenEndpoint: endpoint };
 
 function save(contents) {

@@ -151,18 +151,17 @@ describe('an early renewal', () => {
     }
   });
 
-  test('gets two seconds, and one that its caller leaves is no failure', async () => {
+  test('that hangs holds up only the call that starts it, for a quarter of a second or until it leaves', async () => {
     const { client, at } = await holding(hang);
-    jest.advanceTimersByTime(800_000);
+    const first = at(800);
+    expect(await at(800)).toBe('old 2');
+    await jest.advanceTimersByTimeAsync(250);
+    expect(await first).toBe('old 2');
+    await jest.advanceTimersByTimeAsync(20_000);
     const leaving = new AbortController();
     const left = failureOf(client.getToken({ signal: leaving.signal }));
     leaving.abort('gone');
     expect(await left).toBe('gone');
-    await jest.advanceTimersByTimeAsync(0);
-    const result = at(800);
-    await jest.advanceTimersByTimeAsync(2000);
-    expect(await result).toBe('old 3');
-    expect(await failureOf(client.getToken({ signal: leaving.signal }))).toBe('gone');
   });
 });
 

@@ -6,7 +6,7 @@ import { retryAfterSeconds } from '../../lib/client/retry';
 import { VerificationError } from '../../lib/verify';
 import { checkOptions } from '../../lib/verify/options';
 import { fetchJson } from '../../lib/verify/fetch-json';
-import { authorizationOf } from '../../lib/verify/request';
+import { headerOf } from '../../lib/verify/request';
 import { bearerToken } from '../../lib/verify/token-checker';
 import { TokenMemory } from '../../lib/verify/token-memory';
 import { failureOf } from '../support/tools';
@@ -74,8 +74,8 @@ describe('a verifier', () => {
       { authorization: undefined },
       null,
     ];
-    expect(given.map((headers) => authorizationOf({ headers }))).toEqual(['a', 'a', 'a, b', '', '']);
-    expect(() => authorizationOf({})).toThrow('c.req.raw');
+    expect(given.map((headers) => headerOf({ headers }, 'authorization'))).toEqual(['a', 'a', 'a, b', '', '']);
+    expect(() => headerOf({}, 'authorization')).toThrow('c.req.raw');
   });
 
   test.each([

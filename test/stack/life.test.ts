@@ -78,6 +78,7 @@ test("a gateway's check, a report and its event go through with the grants that 
       permissions: 'all',
       expiresIn: DAY,
     });
+    await stack.runCustomResource('Create');
     const { Issuer, Audience, TokenUrl } = stack.outputs;
     const granted = await call(TokenUrl, { method: 'POST', body: formOf({ clientId, clientSecret: token }) });
     const headers = { authorization: `Bearer ${granted.body.access_token}` };
