@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"regexp"
 	"strings"
 	"time"
 
@@ -113,19 +114,16 @@ func (v *Verifier) verify(ctx context.Context, token string, request *http.Reque
 	return verified, nil
 }
 
-// isCanonical holds a token to one spelling. Decoders overlook line breaks, padding and spare bits.
-func isCanonical(token string) bool {
-	for part := range strings.SplitSeq(token, ".") {
-		decoded, err := base64.RawURLEncoding.DecodeString(part)
-		if err != nil || base64.RawURLEncoding.EncodeToString(decoded) != part {
-			return false
-		}
-	}
-	return true
+// Decoders overlook line breaks, padding and spare bits, which would give one token many spellings.
+var threeParts = regexp.MustCompile(`^[\w-]*\.[\w-]*\.[\w-]*$`)
+
+func hasSpareBits(token string) bool {
+	_, err := base64.RawURLEncoding.Strict().DecodeString(token[strings.LastIndex(token, ".")+1:])
+	return err != nil
 }
 
 func (v *Verifier) signedClaims(ctx context.Context, token string) (map[string]any, error) {
-	if len(token) > maxTokenLength || !isCanonical(token) {
+	if len(token) > maxTokenLength || !threeParts.MatchString(token) {
 		return nil, malformed()
 	}
 	signed, err := jose.ParseSignedCompact(token, []jose.SignatureAlgorithm{jose.RS256, jose.ES256})
@@ -142,7 +140,7 @@ func (v *Verifier) signedClaims(ctx context.Context, token string) (map[string]a
 		return nil, err
 	}
 	payload, err := signed.Verify(key)
-	if err != nil {
+	if err != nil || hasSpareBits(token) {
 		return nil, refuse("signature_invalid", "The signature does not match the token.")
 	}
 	// A map, because a struct's fields would match in any letter case.

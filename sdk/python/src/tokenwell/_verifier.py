@@ -1,4 +1,5 @@
 import math
+import re
 import time
 from collections.abc import Callable, Sequence
 from datetime import datetime, timezone
@@ -20,6 +21,8 @@ from ._verified_token import VerifiedToken
 
 _ALGORITHMS = ["RS256", "ES256"]
 _LEEWAY = 5
+# A decoder passes over padding, strange characters and spare bits, which would give one token many spellings.
+_THREE_PARTS = re.compile(r"[\w-]*\.[\w-]*\.[\w-]*", re.ASCII)
 _MAX_LENGTH = 16 * 1024
 _OWN_CLAIMS = {"iss", "aud", "sub", "client_id", "target_id", "scope", "iat", "nbf", "exp", "jti"}
 _SIGNATURE_ONLY: Options = {
@@ -98,11 +101,11 @@ class Verifier:
         )
 
     def _signed_claims(self, token: str) -> dict[str, Any]:
-        if not isinstance(token, str) or len(token) > _MAX_LENGTH or token.count(".") != 2:
+        if not isinstance(token, str) or len(token) > _MAX_LENGTH or not _THREE_PARTS.fullmatch(token):
             raise VerificationError(*_MALFORMED)
         try:
-            if not all(map(_is_canonical, token.split("."))):
-                raise VerificationError(*_MALFORMED)
+            if _has_spare_bits(token.rpartition(".")[2]):
+                raise jwt.InvalidSignatureError
             header = jwt.get_unverified_header(token)
             if "alg" not in header:
                 raise VerificationError(*_MALFORMED)
@@ -144,9 +147,8 @@ class Verifier:
         )
 
 
-def _is_canonical(part: str) -> bool:
-    """A decoder passes over padding, spare bits and strange characters, which would give one token many spellings."""
-    return base64url_encode(base64url_decode(part)).decode() == part
+def _has_spare_bits(part: str) -> bool:
+    return base64url_encode(base64url_decode(part)).decode() != part
 
 
 def _is_time(value: Any) -> bool:

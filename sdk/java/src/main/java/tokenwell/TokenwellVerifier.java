@@ -120,8 +120,11 @@ public final class TokenwellVerifier {
   }
 
   private static JWSObject parse(String token) throws ParseException {
-    if (token.length() > MAX_LENGTH || !hasItsOneSpelling(token)) {
+    if (token.length() > MAX_LENGTH || !THREE_PARTS.matcher(token).matches()) {
       throw malformed();
+    }
+    if (hasSpareBits(token.substring(token.lastIndexOf('.') + 1))) {
+      throw new VerificationException("signature_invalid", "The signature has spare bits set.");
     }
     try {
       if (!ALGORITHMS.contains(
@@ -142,10 +145,8 @@ public final class TokenwellVerifier {
   }
 
   /** Nimbus skips stray characters and spare bits, so one token could pass under many names. */
-  private static boolean hasItsOneSpelling(String token) {
-    String signature = token.substring(token.lastIndexOf('.') + 1);
-    return THREE_PARTS.matcher(token).matches()
-        && signature.equals(Base64URL.encode(new Base64URL(signature).decode()).toString());
+  private static boolean hasSpareBits(String part) {
+    return !part.equals(Base64URL.encode(new Base64URL(part).decode()).toString());
   }
 
   VerifiedToken read(Map<String, Object> claims) {
