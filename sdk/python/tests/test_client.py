@@ -204,8 +204,10 @@ def test_an_http_client_of_ones_own(make, issuer):
 def test_requests_ca_bundle_is_read(make, monkeypatch, tmp_path):
     (tmp_path / "ca.pem").write_text("No certificate")
     monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / "ca.pem"))
-    with pytest.raises(TokenError, match="(?i)certificate"):
+    with pytest.raises(TokenError, match="REQUESTS_CA_BUNDLE names .*ca.pem"):
         make().get_token()
+    monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path))
+    assert make().get_token()
 
 
 def test_no_token_goes_to_a_stranger_or_over_plain_http(post, make, serve):

@@ -108,3 +108,11 @@ def test_a_websocket(app, api, verifier):
 def test_an_iterator_of_permissions_is_kept(app, api, verifier):
     app.get("/", dependencies=[Depends(require(verifier, iter(["refunds:write"])))])(lambda: "served")
     assert [api.get("/", headers=GOOD).status_code for _ in range(2)] == [403, 403]
+
+
+def test_a_guard_inside_a_union_fails_at_start(app, verifier):
+    def read(caller: Annotated[VerifiedToken, require(verifier)] | None = None):
+        return "served"
+
+    with pytest.raises(TypeError, match="would not run this guard"):
+        app.get("/")(read)

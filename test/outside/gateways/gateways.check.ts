@@ -6,17 +6,19 @@ import { createServer, request } from 'node:http';
 import { join } from 'node:path';
 import { listen, sendJson } from '../../../lib/local/http';
 import { revokeCredential } from '../../../lib/operations/credentials/revoke';
+import { createMerchant } from '../../../lib/operations/merchants/create';
 import { readAtMost } from '../../../lib/primitives/streams';
 import { codeBlocks } from '../../support/markdown';
 import { scratch } from '../../support/tools';
 import { freePort, until } from '../../support/waiting';
 import { OPERATOR, useWorld } from '../../support/world';
 
-const AUDIENCE = 'https://auth.example.com';
+const [AUDIENCE, REPORTS] = ['https://auth.example.com', 'https://reports.example.com'];
+const apis = [{ audience: REPORTS, permissions: ['orders:read'] }];
 // A large catalogue, so that its header tests the gateways' buffers.
 const padding = Array.from({ length: 20 }, (_, index) => ({ name: `${index}${'x'.repeat(245)}` }));
 const permissions = [{ name: 'orders:read' }, { name: 'orders:write' }, ...padding];
-const world = useWorld({ settings: { forwardAuth: true, audience: AUDIENCE, permissions } });
+const world = useWorld({ settings: { forwardAuth: true, audience: AUDIENCE, permissions, apis } });
 const [NGINX, CACHE_PATH, CACHE_USE] = codeBlocks('docs/gateways.md', 'nginx');
 
 function nginx(folder, server, inHttp = '') {
@@ -102,6 +104,7 @@ describe.each(Object.keys(GATEWAYS))('%s', (name) => {
       [`x-tokenwell-${each}`, ['forged', 'forged']],
       [`x_tokenwell_${each}`, 'forged'],
       [`x-tokenwell_${each}`, 'forged'],
+      [`X.TokenWell.${each}`, 'forged'],
     ]);
     expect(await send(ownPath(), { headers: Object.fromEntries(forged) })).toBe(200);
     expect(reached[0].headers).toMatchObject({
@@ -142,16 +145,31 @@ describe.each(Object.keys(GATEWAYS))('%s', (name) => {
   });
 });
 
+describe('Caddy, for a merchant with a bar in its ID', () => {
+  const send = useGateway(GATEWAYS.Caddy);
+  test('passes the call', async () => {
+    await createMerchant(world.store, OPERATOR, { name: 'Bar', targetId: 'auth0|abc' });
+    token = await world.token(await world.credential({ targetId: 'auth0|abc' }));
+    expect(await send('/merchants/auth0%7Cabc/orders')).toBe(200);
+  });
+});
+
 describe.each(Object.keys(GATEWAYS))('%s, with Tokenwell down', (name) => {
   const send = useGateway(GATEWAYS[name], async () => `http://127.0.0.1:${await freePort()}`);
   test('refuses a good call', async () => expect([Math.floor((await send()) / 100), reached]).toEqual([5, []]));
 });
 
 describe('nginx with its cache', () => {
+  const OTHER_API = NGINX.replace(`audience=${AUDIENCE}`, `audience=${REPORTS}`).replace(
+    /(server_name .*|(?<=8000;))\n/,
+    '\nserver_name reports;\n',
+  );
   const send = useGateway((folder, localize) =>
     nginx(
       folder,
-      localize(NGINX).replace('internal;', () => `internal;\n${CACHE_USE}`),
+      [NGINX, OTHER_API]
+        .map((server) => localize(server).replace('internal;', () => `internal;\n${CACHE_USE}`))
+        .join(''),
       CACHE_PATH.replace('/dev/shm/tokenwell', join(folder, 'cache')),
     ),
   );
@@ -161,5 +179,6 @@ describe('nginx with its cache', () => {
     expect(reached.map(({ headers }) => headers['x-tokenwell-target-id'])).toEqual(Array(3).fill(credential.targetId));
     const asStranger = { headers: { authorization: 'Bearer other' } };
     expect([await send('/merchants/rival/orders'), await send(undefined, asStranger)]).toEqual([403, 401]);
+    expect(await send(undefined, { headers: { host: 'reports' } })).toBe(401);
   });
 });

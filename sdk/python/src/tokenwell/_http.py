@@ -43,8 +43,14 @@ def is_safe(url: str) -> bool:
 
 
 @lru_cache(maxsize=1)
-def _trust(ca_file: str | None) -> ssl.SSLContext:
-    return ssl.create_default_context(cafile=ca_file)
+def _trust(bundle: str | None) -> ssl.SSLContext:
+    """As in requests, the bundle is a file or a folder."""
+    try:
+        if bundle and os.path.isdir(bundle):
+            return ssl.create_default_context(capath=bundle)
+        return ssl.create_default_context(cafile=bundle)
+    except OSError as error:
+        raise OSError(f"REQUESTS_CA_BUNDLE names {bundle}, whose certificates cannot be read: {error}") from None
 
 
 def _own_client(url: str) -> httpx.Client:

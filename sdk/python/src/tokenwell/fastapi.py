@@ -2,7 +2,7 @@
 
 from collections.abc import Awaitable, Callable, Iterator, Sequence
 from enum import Enum
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 from fastapi import Depends, HTTPException, WebSocketException, params, status
 from fastapi.dependencies.models import Dependant
@@ -67,6 +67,12 @@ class _Requirement(params.Depends):
     def __init__(self, verifier: Verifier, permissions: tuple[str, ...], target_param: str | None) -> None:
         super().__init__(self.__call__)
         self._verifier, self._permissions, self._target_param = verifier, permissions, target_param
+
+    def __get_pydantic_core_schema__(self, source: object, handler: object) -> NoReturn:
+        """Pydantic meets a guard only where FastAPI has overlooked it, as inside a union."""
+        raise TypeError(
+            "FastAPI would not run this guard. Write Annotated[VerifiedToken, Depends(...)], with no | None."
+        )
 
     async def __call__(self, connection: HTTPConnection, token: _Token) -> VerifiedToken:
         try:
