@@ -1,3 +1,4 @@
+import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { pick, savedContent, savedFile, type SavedValues } from '../deployment/saved-credentials';
 import { Refusal } from '../primitives/errors';
@@ -101,7 +102,8 @@ export function loadCredentials(source: CredentialSource, env: Record<string, st
 /** What the file holds now, if that is usable and has changed, as after a rotation. */
 export function replacedCredentials(held: Credentials, source: CredentialSource): Credentials | undefined {
   try {
-    const read = held.file === undefined ? held : fromFile(held.file, source);
+    // Opening a pipe again would wait for a writer.
+    const read = held.file !== undefined && statSync(held.file).isFile() ? fromFile(held.file, source) : held;
     return JSON.stringify(read) === JSON.stringify(held) ? undefined : read;
   } catch {
     // The file may be half written. The server's refusal says more than this would.

@@ -1,6 +1,7 @@
+import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { loadCredentials } from '../../lib/client/credentials';
+import { loadCredentials, replacedCredentials } from '../../lib/client/credentials';
 import { CLIENT_ID, CLIENT_SECRET, newIdentifier } from '../../lib/domain/credentials/identifiers';
 import { scratch } from '../support/tools';
 
@@ -103,4 +104,10 @@ test.each([
   const load = () => loadCredentials(source, { TOKENWELL_CREDENTIALS_FILE: save(text()) });
   expect(load).toThrow(expect.objectContaining({ kind: 'configuration', message: expect.stringContaining(cause) }));
   expect(load).not.toThrow(clientSecret);
+});
+
+test('a named pipe is not opened again after a refusal, which would block for ever', () => {
+  const file = join(scratch(), 'pipe');
+  execFileSync('mkfifo', [file]);
+  expect(replacedCredentials({ ...EXPECTED, file }, {})).toBeUndefined();
 });

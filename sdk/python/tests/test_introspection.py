@@ -61,3 +61,44 @@ def test_bad_settings_are_refused():
     for options in ({}, {"credentials": {}}, {"credentials": CREDENTIALS, "delay_seconds": 901}):
         with pytest.raises(ValueError):
             Verifier(issuer="https://a", audience="a", introspect=Introspect(**options))
+
+
+import threading
+
+import anyio
+import httpx
+from conftest import VECTORS
+
+from tokenwell import Introspect, Verifier
+
+
+def test_calls_that_wait_for_one_token_do_not_hold_up_another():
+    slow, quick = (case["token"] for case in VECTORS["cases"][:2])
+    released = threading.Event()
+
+    def answer(request):
+        if request.method == "GET":
+            return httpx.Response(200, json=VECTORS["jwks"])
+        if slow in request.content.decode():
+            released.wait(10)
+        return httpx.Response(200, json={"active": True, "scope": ""})
+
+    verifier = Verifier(
+        issuer=VECTORS["issuer"],
+        audience=VECTORS["audience"],
+        now=lambda: VECTORS["now"],
+        introspect=Introspect(credentials={"client_id": "api", "client_secret": "secret"}, delay_seconds=60),
+        http_client=httpx.Client(transport=httpx.MockTransport(answer)),
+    )
+
+    async def main():
+        # If the quick token had to wait its turn, the slow ones would time out first and fail the group.
+        async with anyio.create_task_group() as group:
+            for _ in range(60):
+                group.start_soon(verifier.verify_async, slow)
+            await anyio.sleep(0)
+            caller = await verifier.verify_async(quick)
+            released.set()
+        return caller
+
+    assert anyio.run(main).target_id == "shop"

@@ -75,7 +75,8 @@ class Client:
 
     def _take_replaced_file(self) -> bool:
         before = self._credentials
-        if self._path:
+        # Opening a pipe again would wait for a writer.
+        if self._path and os.path.isfile(self._path):
             # The file may be half written, and the refusal then says more.
             with suppress(TokenError):
                 self._credentials = from_file(self._path)

@@ -15,7 +15,7 @@ from ._credentials import pick_all, read_file
 from ._errors import TokenError, VerificationError
 from ._http import is_safe, send
 from ._verified_token import VerifiedToken
-from ._work import reset_after_fork
+from ._work import Steps, Work, reset_after_fork
 
 _MAX_TOKENS, _MAX_DELAY, _TIMEOUT = 10_000, 900, 2.5
 
@@ -43,9 +43,8 @@ class _Answer:
 
 @dataclass
 class _Entry:
-    lock: threading.Lock = field(default_factory=threading.Lock)
     answer: _Answer | None = None
-    failure: OSError | None = None
+    request: Work[None] | None = None
 
 
 def _credentials_of(options: Introspect) -> dict[str, str]:
@@ -75,9 +74,9 @@ class Introspector:
         self._lock = threading.Lock()
         self._entries: OrderedDict[bytes, _Entry] = OrderedDict()
 
-    def as_it_stands(self, text: str, token: VerifiedToken) -> VerifiedToken:
+    def as_it_stands(self, text: str, token: VerifiedToken) -> Steps[VerifiedToken]:
         try:
-            answer = self._recent_answer(text)
+            answer = yield from self._recent_answer(text)
         except OSError as error:
             message = "The issuer could not say whether the token is revoked. Try again."
             raise VerificationError("introspection_unavailable", message) from error
@@ -97,24 +96,28 @@ class Introspector:
                 self._entries.popitem(last=False)
         return entry
 
-    def _recent_answer(self, text: str) -> _Answer:
+    def _recent_answer(self, text: str) -> Steps[_Answer]:
         """A request that began before the call, by the delay or more, may have missed a revocation."""
         entry = self._entry(text)
-        called_at, serial, earlier_failure = self._now(), next(self._serials), entry.failure
-        with entry.lock:
-            answer = entry.answer
-            if answer and (answer.serial > serial or 0 <= called_at - answer.asked_at < self._delay):
-                return answer
+        called_at, serial = self._now(), next(self._serials)
+        while True:
+            with self._lock:
+                answer = entry.answer
+                if answer and (answer.serial > serial or 0 <= called_at - answer.asked_at < self._delay):
+                    return answer
+                if not entry.request or entry.request.done.is_set():
+                    entry.request = Work(lambda: self._refresh(entry, text))
+                request = entry.request
+            yield request, None
             # Those who waited for a request share its failure, or each would take a whole timeout in turn.
-            if entry.failure and entry.failure is not earlier_failure:
-                raise entry.failure
-            try:
-                entry.answer = self._ask(text)
-            except OSError as error:
-                entry.failure = OSError(str(error))
-                logging.getLogger("tokenwell").warning("Could not introspect at %s: %s.", self._url, error)
-                raise
-            return entry.answer
+            request.result()
+
+    def _refresh(self, entry: _Entry, text: str) -> None:
+        try:
+            entry.answer = self._ask(text)
+        except OSError as error:
+            logging.getLogger("tokenwell").warning("Could not introspect at %s: %s.", self._url, error)
+            raise
 
     def _ask(self, text: str) -> _Answer:
         asked_at, serial = self._now(), next(self._serials)

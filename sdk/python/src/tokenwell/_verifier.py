@@ -18,6 +18,7 @@ from ._http import is_safe
 from ._introspection import Introspect, Introspector
 from ._keys import KeyCache
 from ._verified_token import VerifiedToken
+from ._work import Steps, run, run_async
 
 _ALGORITHMS = ["RS256", "ES256"]
 _LEEWAY = 5
@@ -74,18 +75,7 @@ class Verifier:
         target_id: str | None | _Unasked = _Unasked.ANY_TARGET,
     ) -> VerifiedToken:
         """Raises VerificationError. With a target_id that is None or empty, no token passes."""
-        if isinstance(permissions, str):
-            raise TypeError("permissions must be a list.")
-        if not token:
-            raise VerificationError("token_missing", "Send a token as Authorization: Bearer TOKEN.")
-        verified = self._read(self._signed_claims(token))
-        if self._introspector:
-            verified = self._introspector.as_it_stands(token, verified)
-        if missing := [name for name in permissions if name not in verified.permissions]:
-            raise VerificationError("permission_missing", f"The token lacks {', '.join(missing)}.")
-        if target_id is not _Unasked.ANY_TARGET and target_id != verified.target_id:
-            raise VerificationError("target_mismatch", "The token belongs to another merchant.")
-        return verified
+        return run(self._judge(token or "", self._signed(token), permissions, target_id))
 
     async def verify_async(
         self,
@@ -93,12 +83,29 @@ class Verifier:
         permissions: Sequence[str] = (),
         target_id: str | None | _Unasked = _Unasked.ANY_TARGET,
     ) -> VerifiedToken:
-        """The same on a thread, so that fetching the keys never blocks the event loop."""
+        """The same, and it never blocks the event loop. Only fetching the keys can hold a thread."""
         limiter = _THREADS.get(None) or CapacityLimiter(40)
         _THREADS.set(limiter)
-        return await to_thread.run_sync(
-            self.verify, token, permissions, target_id, abandon_on_cancel=True, limiter=limiter
-        )
+        signed = await to_thread.run_sync(self._signed, token, abandon_on_cancel=True, limiter=limiter)
+        return await run_async(self._judge(token or "", signed, permissions, target_id))
+
+    def _signed(self, token: str | None) -> VerifiedToken:
+        if not token:
+            raise VerificationError("token_missing", "Send a token as Authorization: Bearer TOKEN.")
+        return self._read(self._signed_claims(token))
+
+    def _judge(
+        self, text: str, verified: VerifiedToken, permissions: Sequence[str], target_id: str | None | _Unasked
+    ) -> Steps[VerifiedToken]:
+        if isinstance(permissions, str):
+            raise TypeError("permissions must be a list.")
+        if self._introspector:
+            verified = yield from self._introspector.as_it_stands(text, verified)
+        if missing := [name for name in permissions if name not in verified.permissions]:
+            raise VerificationError("permission_missing", f"The token lacks {', '.join(missing)}.")
+        if target_id is not _Unasked.ANY_TARGET and target_id != verified.target_id:
+            raise VerificationError("target_mismatch", "The token belongs to another merchant.")
+        return verified
 
     def _signed_claims(self, token: str) -> dict[str, Any]:
         if not isinstance(token, str) or len(token) > _MAX_LENGTH or not _THREE_PARTS.fullmatch(token):

@@ -1,5 +1,6 @@
 package tokenwell;
 
+import jakarta.servlet.DispatcherType;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -15,6 +16,7 @@ import org.springframework.boot.web.servlet.FilterRegistrationBean;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.core.Ordered;
+import org.springframework.core.env.Environment;
 import org.springframework.http.client.ClientHttpRequestFactory;
 import org.springframework.security.config.Customizer;
 import org.springframework.security.config.annotation.method.configuration.EnableMethodSecurity;
@@ -105,7 +107,10 @@ class ResourceServerConfiguration {
 
   @Bean
   JwtDecoder tokenwellDecoder(
-      TokenwellVerifier verifier, TokenwellProperties.Introspect introspect) {
+      TokenwellVerifier verifier,
+      TokenwellProperties.Introspect introspect,
+      Environment environment) {
+    TokenwellProperties.assertNoSlipIn(environment);
     Assert.state(
         verifier.introspects() || !introspect.isOn(),
         "tokenwell.introspect does not reach a TokenwellVerifier bean of your own. Call introspect on its builder.");
@@ -141,6 +146,7 @@ class ResourceServerConfiguration {
   @Bean
   FilterRegistrationBean<RefusalFilter> tokenwellOutageFilter() {
     var registration = new FilterRegistrationBean<>(new RefusalFilter());
+    registration.setDispatcherTypes(DispatcherType.REQUEST, DispatcherType.ASYNC);
     registration.setOrder(Ordered.HIGHEST_PRECEDENCE + 10);
     return registration;
   }

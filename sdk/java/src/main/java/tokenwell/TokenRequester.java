@@ -6,6 +6,7 @@ import static java.time.format.DateTimeFormatter.RFC_1123_DATE_TIME;
 import java.io.IOException;
 import java.net.URI;
 import java.net.URLEncoder;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.DateTimeException;
 import java.time.Duration;
@@ -66,7 +67,8 @@ final class TokenRequester {
   private boolean tookReplacedFile() {
     Credentials before = credentials;
     try {
-      credentials = file == null ? before : Credentials.read(file);
+      // Opening a pipe again would wait for a writer.
+      credentials = file != null && Files.isRegularFile(file) ? Credentials.read(file) : before;
     } catch (IllegalArgumentException unusable) {
       // It may be half written. The refusal says more.
       return false;

@@ -4,6 +4,10 @@ import java.time.Duration;
 import java.util.Objects;
 import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.bind.DefaultValue;
+import org.springframework.boot.context.properties.source.ConfigurationPropertyName;
+import org.springframework.boot.context.properties.source.ConfigurationPropertySources;
+import org.springframework.boot.context.properties.source.IterableConfigurationPropertySource;
+import org.springframework.core.env.Environment;
 import org.springframework.util.Assert;
 
 @ConfigurationProperties("tokenwell")
@@ -15,6 +19,22 @@ record TokenwellProperties(
     String credentialsFile) {
   /** The name of an optional bean that makes all of the library's requests. */
   static final String REQUEST_FACTORY = "tokenwellRequestFactory";
+
+  /**
+   * Other unknown names must pass, since variables such as TOKENWELL_CLIENT_ID share the prefix.
+   */
+  static void assertNoSlipIn(Environment environment) {
+    var right = ConfigurationPropertyName.of("tokenwell.introspect");
+    for (var source : ConfigurationPropertySources.get(environment)) {
+      if (source instanceof IterableConfigurationPropertySource names) {
+        for (var name : names) {
+          Assert.state(
+              !name.toString().startsWith("tokenwell.intro") || right.isAncestorOf(name),
+              () -> name + " is not a setting. Use tokenwell.introspect.credentials-file.");
+        }
+      }
+    }
+  }
 
   /** A misspelt name stops the application, since it would let revoked tokens pass. */
   @ConfigurationProperties(prefix = "tokenwell.introspect", ignoreUnknownFields = false)

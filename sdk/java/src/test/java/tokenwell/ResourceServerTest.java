@@ -11,6 +11,7 @@ import java.security.Principal;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.Callable;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
@@ -22,9 +23,11 @@ import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.boot.builder.SpringApplicationBuilder;
 import org.springframework.boot.context.properties.EnableConfigurationProperties;
+import org.springframework.boot.context.properties.source.ConfigurationPropertySources;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
+import org.springframework.mock.env.MockEnvironment;
 import org.springframework.security.access.annotation.Secured;
 import org.springframework.security.access.prepost.PreAuthorize;
 import org.springframework.security.oauth2.jwt.BadJwtException;
@@ -55,6 +58,11 @@ class ResourceServerTest {
     @GetMapping("/by-hand")
     public void byHand() {
       verifier.verify(GOOD).requireTarget("rival");
+    }
+
+    @GetMapping("/later")
+    public Callable<String> later() {
+      return () -> verifier.verify(GOOD).requireTarget("rival").toString();
     }
 
     @Bean
@@ -143,7 +151,7 @@ class ResourceServerTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"/orders/rival", "/secured", "/roles", "/by-hand"})
+  @ValueSource(strings = {"/orders/rival", "/secured", "/roles", "/by-hand", "/later"})
   void everyKindOfGuardRefuses(String path) {
     assertThat(answerOf(path)).startsWith("403");
   }
@@ -189,6 +197,15 @@ class ResourceServerTest {
                     .getFailure()
                     .rootCause()
                     .hasMessageContaining("tokenwell.introspect.credential"));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"tokenwell.introspect", "tokenwell.introspection.credentials-file"})
+  void soDoesASlipInItsPrefix(String name) {
+    var environment = new MockEnvironment().withProperty(name, "api.json");
+    ConfigurationPropertySources.attach(environment);
+    assertThatThrownBy(() -> TokenwellProperties.assertNoSlipIn(environment))
+        .hasMessageContaining(name);
   }
 
   @EnableConfigurationProperties(TokenwellProperties.Introspect.class)
