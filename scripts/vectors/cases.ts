@@ -63,6 +63,12 @@ export const GROUPS: Group[] = [
       ],
     ],
   },
+  {
+    code: 'proof_missing',
+    status: 401,
+    source: 'RFC 9449 §7.2',
+    cases: [['a bound token, checked with no request', token({ cnf: { jkt: 'x'.repeat(43) } })]],
+  },
   { code: 'token_missing', status: 401, source: 'RFC 6750 §3.1', cases: [['no token', '']] },
   {
     code: 'token_malformed',

@@ -2,6 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { toJsonText } from '../../lib/primitives/json';
 import { GROUPS, INTROSPECTION_GROUPS, REQUEST_CASES, type Group } from './cases';
+import { DPOP_CASES } from './dpop-cases';
 import { AUDIENCE, ISSUER, JWKS, NOW } from './tokens';
 
 const flatten = (groups: Group[]): object[] =>
@@ -18,6 +19,7 @@ const vectors = {
   cases: flatten(GROUPS),
   introspection_cases: flatten(INTROSPECTION_GROUPS),
   request_cases: REQUEST_CASES,
+  dpop_cases: DPOP_CASES,
 };
 
 writeFileSync('sdk/vectors.json', toJsonText(vectors));

@@ -1,5 +1,8 @@
+import threading
 from urllib.parse import parse_qs
 
+import anyio
+import anyio.lowlevel
 import httpx
 import pytest
 from conftest import VECTORS
@@ -63,15 +66,6 @@ def test_bad_settings_are_refused():
             Verifier(issuer="https://a", audience="a", introspect=Introspect(**options))
 
 
-import threading
-
-import anyio
-import httpx
-from conftest import VECTORS
-
-from tokenwell import Introspect, Verifier
-
-
 def test_calls_that_wait_for_one_token_do_not_hold_up_another():
     slow, quick = (case["token"] for case in VECTORS["cases"][:2])
     released = threading.Event()
@@ -96,7 +90,7 @@ def test_calls_that_wait_for_one_token_do_not_hold_up_another():
         async with anyio.create_task_group() as group:
             for _ in range(60):
                 group.start_soon(verifier.verify_async, slow)
-            await anyio.sleep(0)
+            await anyio.lowlevel.checkpoint()
             caller = await verifier.verify_async(quick)
             released.set()
         return caller
