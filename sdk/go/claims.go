@@ -13,6 +13,10 @@ func take[T any](claims map[string]any, name string) (T, bool) {
 	return value, isRightType
 }
 
+func (v *Verifier) nowInSeconds() float64 {
+	return float64(v.config.Now().UnixMilli()) / 1000
+}
+
 func (v *Verifier) read(claims map[string]any) (*VerifiedToken, error) {
 	if issuer, _ := take[string](claims, "iss"); issuer != v.config.Issuer {
 		return nil, refuse("issuer_mismatch", "The token comes from another issuer.")
@@ -34,7 +38,14 @@ func (v *Verifier) read(claims map[string]any) (*VerifiedToken, error) {
 	if hasStart != isStartValid || !hasIssued || !hasEnd || !hasClient || targetID == "" || !hasScope || !hasID {
 		return nil, malformed()
 	}
-	now := float64(v.config.Now().UnixMilli()) / 1000
+	// RFC 9449 §6.1. A binding of another kind cannot be checked, and must not pass for none.
+	_, isBound := claims["cnf"]
+	binding, _ := take[map[string]any](claims, "cnf")
+	thumbprint, _ := binding["jkt"].(string)
+	if isBound && thumbprint == "" {
+		return nil, malformed()
+	}
+	now := v.nowInSeconds()
 	if end <= now-leewaySeconds {
 		return nil, refuse("token_expired", "The token has expired. Request a new one.")
 	}
@@ -42,12 +53,13 @@ func (v *Verifier) read(claims map[string]any) (*VerifiedToken, error) {
 		return nil, refuse("token_not_yet_valid", "The token is not valid yet. Check the clock.")
 	}
 	return &VerifiedToken{
-		ClientID:    clientID,
-		TargetID:    targetID,
-		Permissions: strings.FieldsFunc(scope, func(letter rune) bool { return letter == ' ' }),
-		Claims:      claims,
-		TokenID:     tokenID,
-		IssuedAt:    time.Unix(int64(issued), 0),
-		ExpiresAt:   time.Unix(int64(end), 0),
+		ClientID:      clientID,
+		TargetID:      targetID,
+		Permissions:   strings.FieldsFunc(scope, func(letter rune) bool { return letter == ' ' }),
+		Claims:        claims,
+		TokenID:       tokenID,
+		IssuedAt:      time.Unix(int64(issued), 0),
+		ExpiresAt:     time.Unix(int64(end), 0),
+		KeyThumbprint: thumbprint,
 	}, nil
 }

@@ -8,7 +8,9 @@ type VerificationError struct {
 	Message string `json:"message"`
 	// Status is the one to answer with. 503 means that the token could not be checked, and may be good.
 	Status int `json:"-"`
-	cause  error
+	// Challenge is the WWW-Authenticate header to answer with. It is empty for a 503.
+	Challenge string `json:"-"`
+	cause     error
 }
 
 func (e *VerificationError) Error() string { return "tokenwell: " + e.Code + ": " + e.Message }
@@ -27,11 +29,16 @@ func malformed() error {
 	return refuse("token_malformed", "The token is not a well-formed access token.")
 }
 
+func proofMissing(message string) error { return refuse("proof_missing", message) }
+
+func proofInvalid(message string) error { return refuse("proof_invalid", message) }
+
 func keysUnavailable(cause error) error {
-	return &VerificationError{"keys_unavailable", "The issuer's keys could not be fetched. Try again.", http.StatusServiceUnavailable, cause}
+	message := "The issuer's keys could not be fetched. Try again."
+	return &VerificationError{Code: "keys_unavailable", Message: message, Status: http.StatusServiceUnavailable, cause: cause}
 }
 
 func introspectionUnavailable(cause error) error {
 	message := "The issuer could not say whether the token is revoked. Try again."
-	return &VerificationError{"introspection_unavailable", message, http.StatusServiceUnavailable, cause}
+	return &VerificationError{Code: "introspection_unavailable", Message: message, Status: http.StatusServiceUnavailable, cause: cause}
 }

@@ -20,7 +20,9 @@ func Caller(ctx context.Context) *VerifiedToken {
 func (v *Verifier) Middleware(requirements ...Requirement) func(http.Handler) http.Handler {
 	return func(next http.Handler) http.Handler {
 		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-			token, err := v.verify(r.Context(), bearerToken(r), r, requirements)
+			presented := presentedIn(Request{Method: r.Method, Path: rawPath(r), Header: r.Header})
+			presented.routed = r
+			token, err := v.verify(r.Context(), presented, requirements)
 			if err != nil {
 				writeRefusal(w, err)
 				return
@@ -30,25 +32,22 @@ func (v *Verifier) Middleware(requirements ...Requirement) func(http.Handler) ht
 	}
 }
 
-// bearerToken joins two headers, as HTTP does, and so they are refused.
-func bearerToken(r *http.Request) string {
-	scheme, token, _ := strings.Cut(strings.Join(r.Header.Values("Authorization"), ", "), " ")
-	if !strings.EqualFold(scheme, "Bearer") {
-		return ""
+// rawPath prefers the request line, which http.StripPrefix and routers leave alone. A host in that line has no say.
+func rawPath(r *http.Request) string {
+	if strings.HasPrefix(r.RequestURI, "/") {
+		return r.RequestURI
 	}
-	return strings.Trim(token, " ")
+	if origin, path := splitURL(r.RequestURI); origin != "" {
+		return path
+	}
+	return r.URL.EscapedPath()
 }
 
 func writeRefusal(w http.ResponseWriter, err error) {
 	refusal := &VerificationError{Status: http.StatusInternalServerError}
 	errors.As(err, &refusal)
-	switch {
-	case refusal.Code == "token_missing":
-		w.Header().Set("WWW-Authenticate", "Bearer")
-	case refusal.Status == http.StatusUnauthorized:
-		w.Header().Set("WWW-Authenticate", `Bearer error="invalid_token"`)
-	case refusal.Status == http.StatusForbidden:
-		w.Header().Set("WWW-Authenticate", `Bearer error="insufficient_scope"`)
+	if refusal.Challenge != "" {
+		w.Header().Set("WWW-Authenticate", refusal.Challenge)
 	}
 	w.Header().Set("Content-Type", "application/json")
 	w.WriteHeader(refusal.Status)

@@ -3,22 +3,14 @@ package tokenwell
 import (
 	"cmp"
 	"context"
-	"encoding/base64"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
-	"regexp"
 	"strings"
 	"time"
-
-	"github.com/go-jose/go-jose/v4"
 )
 
-const (
-	leewaySeconds  = 5
-	maxTokenLength = 16 << 10
-)
+const leewaySeconds = 5
 
 // VerifierConfig needs the stack's Issuer and Audience outputs.
 type VerifierConfig struct {
@@ -29,6 +21,8 @@ type VerifierConfig struct {
 	TokenType string
 	// Introspect makes the verifier see revocations. Without it, a token is good until it expires.
 	Introspect *IntrospectConfig
+	// DPoP makes the verifier take proofs. Without it, a token that is bound to a key is refused.
+	DPoP *DPoPConfig
 	// Transport sends every request. The default is a copy of http.DefaultTransport that notices dead connections.
 	Transport http.RoundTripper
 	// Now is time.Now by default.
@@ -45,6 +39,8 @@ type VerifiedToken struct {
 	Claims              map[string]any
 	TokenID             string
 	IssuedAt, ExpiresAt time.Time
+	// KeyThumbprint names the key that the token is bound to (RFC 7638). It is empty for a bearer token.
+	KeyThumbprint string
 }
 
 // Verifier checks tokens as RFC 9068 §4 asks. Make one and keep it: it holds the issuer's keys.
@@ -53,6 +49,8 @@ type Verifier struct {
 	keys   *keyCache
 	// standings is nil without Introspect.
 	standings *standingCache
+	// proofs is nil without DPoP.
+	proofs *proofChecker
 }
 
 // NewVerifier fetches nothing until the first token comes.
@@ -81,15 +79,26 @@ func NewVerifier(config VerifierConfig) (*Verifier, error) {
 			return nil, fmt.Errorf("tokenwell: cannot use Introspect: %w", err)
 		}
 	}
+	if config.DPoP != nil {
+		var err error
+		if verifier.proofs, err = newProofChecker(*config.DPoP); err != nil {
+			return nil, fmt.Errorf("tokenwell: cannot use DPoP: %w", err)
+		}
+	}
 	return verifier, nil
 }
 
-// Verify checks the token and each requirement. Its error is a *VerificationError.
+// Verify checks a bearer token and each requirement. A bound token needs VerifyRequest or Middleware.
+// Its error is a *VerificationError.
 func (v *Verifier) Verify(ctx context.Context, token string, requirements ...Requirement) (*VerifiedToken, error) {
-	return v.verify(ctx, token, nil, requirements)
+	return v.verify(ctx, presentation{token: token}, requirements)
 }
 
-func (v *Verifier) verify(ctx context.Context, token string, request *http.Request, requirements []Requirement) (*VerifiedToken, error) {
+func (v *Verifier) check(ctx context.Context, presented presentation, requirements []Requirement) (*VerifiedToken, error) {
+	token := presented.token
+	if token == "" && v.proofs != nil && v.proofs.isRequired {
+		return nil, refuse("token_missing", "Send a token as Authorization: DPoP TOKEN, with its proof.")
+	}
 	if token == "" {
 		return nil, refuse("token_missing", "Send a token as Authorization: Bearer TOKEN.")
 	}
@@ -101,56 +110,18 @@ func (v *Verifier) verify(ctx context.Context, token string, request *http.Reque
 	if err != nil {
 		return nil, err
 	}
+	if err := v.checkBinding(presented, verified); err != nil {
+		return nil, err
+	}
 	if v.standings != nil {
 		if err := v.standings.check(ctx, token, verified); err != nil {
 			return nil, err
 		}
 	}
 	for _, requirement := range requirements {
-		if err := requirement.check(verified, request); err != nil {
+		if err := requirement.check(verified, presented.routed); err != nil {
 			return nil, err
 		}
 	}
 	return verified, nil
-}
-
-// Decoders overlook line breaks, padding and spare bits, which would give one token many spellings.
-var threeParts = regexp.MustCompile(`^[\w-]*\.[\w-]*\.[\w-]*$`)
-
-func hasSpareBits(token string) bool {
-	_, err := base64.RawURLEncoding.Strict().DecodeString(token[strings.LastIndex(token, ".")+1:])
-	return err != nil
-}
-
-func (v *Verifier) signedClaims(ctx context.Context, token string) (map[string]any, error) {
-	if len(token) > maxTokenLength || !threeParts.MatchString(token) {
-		return nil, malformed()
-	}
-	signed, err := jose.ParseSignedCompact(token, []jose.SignatureAlgorithm{jose.RS256, jose.ES256})
-	var other *jose.ErrUnexpectedSignatureAlgorithm
-	if errors.As(err, &other) && other.Got != "" {
-		return nil, refuse("algorithm_not_allowed", "The token's algorithm is not allowed.")
-	}
-	if err != nil || signed.Signatures[0].Protected.ExtraHeaders["crit"] != nil {
-		return nil, malformed()
-	}
-	header := signed.Signatures[0].Protected
-	key, err := v.keys.find(ctx, header)
-	if err != nil {
-		return nil, err
-	}
-	payload, err := signed.Verify(key)
-	if err != nil || hasSpareBits(token) {
-		return nil, refuse("signature_invalid", "The signature does not match the token.")
-	}
-	// A map, because a struct's fields would match in any letter case.
-	var claims map[string]any
-	if json.Unmarshal(payload, &claims) != nil {
-		return nil, malformed()
-	}
-	typ, _ := header.ExtraHeaders[jose.HeaderType].(string)
-	if strings.TrimPrefix(strings.ToLower(typ), "application/") != strings.ToLower(v.config.TokenType) {
-		return nil, refuse("type_mismatch", "The token has the wrong typ header.")
-	}
-	return claims, nil
 }

@@ -33,8 +33,9 @@ var vectors = func() (read struct {
 	Now                int64
 	JWKS               struct{ Keys []map[string]any }
 	Cases              []vector
-	IntrospectionCases []vector `json:"introspection_cases"`
-	RequestCases       []vector `json:"request_cases"`
+	IntrospectionCases []vector     `json:"introspection_cases"`
+	RequestCases       []vector     `json:"request_cases"`
+	DPoPCases          []dpopVector `json:"dpop_cases"`
 	V                  int
 }) {
 	decodeStrictly(must(os.ReadFile("../vectors.json")), &read)
