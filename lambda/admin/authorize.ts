@@ -8,7 +8,7 @@ import { fromHeaderText } from '../../lib/primitives/header-text';
 import { VerificationError } from '../../lib/verify/errors';
 import type { HttpRequest } from '../shared/request';
 import type { LogLine } from '../shared/runtime';
-import { checkBearer } from '../shared/token-checker';
+import { checkCall } from '../shared/token-checker';
 import { ApiError } from './errors';
 import type { AdminService } from './service';
 
@@ -34,12 +34,14 @@ export const lacks = (permission: ManagementPermission, what = 'This route', fie
 
 /** Checks the token, that its credential still stands, and that both hold the permission. */
 export async function authorize(
-  { checkToken, store }: AdminService,
+  { checkToken, store, settings, issuer }: AdminService,
   request: HttpRequest,
   permission: ManagementPermission,
   line: LogLine,
 ): Promise<{ actor: Backend; permissions: string[] }> {
-  const token = await checkBearer(checkToken, request.headers.get('authorization'));
+  const { method, path, headers } = request;
+  const proofs = settings.dpop ? { expected: () => ({ method, url: issuer + path }) } : undefined;
+  const token = await checkCall(checkToken, { headers, proofs });
   if (token instanceof VerificationError) {
     throw unauthorized(`${token.message} This API takes the token of a management credential.`, token.wwwAuthenticate);
   }

@@ -25,6 +25,7 @@ export const settingsInput = z
     public_keys: z.union([z.array(publicKey), publicKey]).describe('The whole set, of up to five.'),
     assertions: z.enum(ASSERTION_MODES),
     federation: z.strictObject({ issuer: z.string(), subject: z.string(), claims: claimsSchema.optional() }).nullable(),
+    require_dpop: z.boolean().describe('True refuses a token request that has no DPoP proof.'),
     token_lifetime_seconds: secondsField(MIN_TOKEN_LIFETIME_SECONDS, MAX_TOKEN_LIFETIME_SECONDS)
       .nullable()
       .describe("Null is the service's own."),
@@ -52,6 +53,7 @@ export function readSettingsRequest(
     assertions: input.assertions,
     federation: input.federation,
     tokenLifetimeSeconds: input.token_lifetime_seconds,
+    requireDpop: input.require_dpop,
     apis: undefined,
   };
 }
@@ -70,6 +72,7 @@ export const credentialSchema: z.ZodType<CredentialResource> = z.object({
   federation: z
     .object({ issuer: z.string(), subject: z.string(), claims: z.record(z.string(), z.string()) })
     .nullable(),
+  require_dpop: z.boolean(),
   apis: z.record(z.string(), z.array(z.string())).nullable(),
   public_keys: z.array(
     z.object({

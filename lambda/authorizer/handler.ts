@@ -5,8 +5,11 @@ import type {
   APIGatewaySimpleAuthorizerWithContextResult,
 } from 'aws-lambda';
 import { toCaller, type Caller } from '../../lib/deployment/caller';
-import type { RouteRules } from '../../lib/deployment/routes';
+import { ANY_AUDIENCE, type RouteRules } from '../../lib/deployment/routes';
 import { describeError } from '../../lib/domain/credentials/redaction';
+import type { Expected } from '../../lib/verify/dpop/check-proof';
+import { publicUrlMaker } from '../../lib/verify/dpop/urls';
+import { methodAndPathOf } from '../../lib/verify/request';
 import { createJudge, outcomeOf } from '../shared/judge';
 import { joinRestHeaders } from '../shared/rest-events';
 import { readHeaders } from '../shared/request';
@@ -47,6 +50,11 @@ function restResult({ status, caller }: Decision, methodArn: string): APIGateway
   };
 }
 
+function expectedFor(event: Event, publicUrl: string): Expected {
+  const { method, path } = methodAndPathOf(event);
+  return { method, url: publicUrlMaker(publicUrl)(path) };
+}
+
 function createDecider(runtime: Runtime): (event: Event) => Promise<Decision> {
   const rules = JSON.parse(variable(runtime, 'routeRules')) as RouteRules;
   const ruleOf = new Map(rules.flatMap((rule) => rule.routes.map((key) => [key, rule])));
@@ -55,6 +63,7 @@ function createDecider(runtime: Runtime): (event: Event) => Promise<Decision> {
     ? loadPart<typeof revocations>(runtime, 'revocations').createStandingCheck(runtime, settings)
     : undefined;
   const judge = createJudge(runtime, settings, checkStanding);
+  const ownDpop = settings.dpop ? { publicUrl: variable(runtime, 'issuer'), required: false } : undefined;
 
   return async (event) => {
     const isRest = 'methodArn' in event;
@@ -66,7 +75,11 @@ function createDecider(runtime: Runtime): (event: Event) => Promise<Decision> {
     }
     // A REST event's `headers` has only the last of a repeated header.
     const joined = isRest ? joinRestHeaders(event.multiValueHeaders) : {};
-    const verdict = await judge(rule, new Map([...readHeaders(event.headers), ...readHeaders(joined)]));
+    const headers = new Map([...readHeaders(event.headers), ...readHeaders(joined)]);
+    // Only the service's own routes take any audience.
+    const dpop = rule.audience === ANY_AUDIENCE ? ownDpop : rule.dpop;
+    const proofs = dpop && { required: dpop.required, expected: () => expectedFor(event, dpop.publicUrl) };
+    const verdict = await judge(rule, { headers, proofs });
     const logged = { outcome: outcomeOf(verdict), clientId: verdict.clientId };
     return verdict.refusal
       ? { ...logged, status: verdict.refusal.status }

@@ -37,6 +37,7 @@ const SETTING_WORDS: Record<SettingJsonName | MerchantSettingName, Words> = {
   permissions: ['Permissions'],
   allowed_ips: ['Allowed addresses'],
   assertions: ['Assertions'],
+  require_dpop: ['Bound tokens required'],
   federation: ['Workload'],
   claims: ['Extra claims'],
   apis: ['APIs', 'any'],

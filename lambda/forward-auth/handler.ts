@@ -7,6 +7,7 @@ import { createStandingCheck } from '../authorizer/revocations';
 import { createJudge, outcomeOf } from '../shared/judge';
 import { readRequest, type HttpRequest } from '../shared/request';
 import { millisecondsSince, readSettings, variable, type LogLine, type Runtime } from '../shared/runtime';
+import { forwardedCall } from './forwarded';
 import { ruleIn } from './query';
 
 interface Answer {
@@ -26,7 +27,7 @@ const identityHeaders = ({ clientId, targetId, permissions, claims }: VerifiedTo
 
 function failure(error: unknown): Answer {
   if (error instanceof Refusal) {
-    const body = { code: 'query_invalid', message: redact(error.message).slice(0, 500) };
+    const body = { code: 'gateway_misconfigured', message: redact(error.message).slice(0, 500) };
     return { status: 400, body, line: { outcome: body.code } };
   }
   const body = { code: 'server_error', message: 'The token could not be checked. Try again.' };
@@ -40,7 +41,8 @@ export function createHandler(
   const judge = createJudge(runtime, settings, createStandingCheck(runtime, settings));
 
   async function answer({ query, headers }: HttpRequest): Promise<Answer> {
-    const verdict = await judge(ruleIn(query, settings, variable(runtime, 'audience')), headers);
+    const proofs = settings.dpop ? { expected: () => forwardedCall(headers) } : undefined;
+    const verdict = await judge(ruleIn(query, settings, variable(runtime, 'audience')), { headers, proofs });
     const line = { outcome: outcomeOf(verdict), clientId: verdict.clientId };
     if (verdict.refusal) {
       const { status, headers: challenge, code, message } = verdict.refusal;

@@ -9,7 +9,7 @@ import { tokenRevoked, VerificationError } from '../../lib/verify/errors';
 import { refusalByRequirements } from '../../lib/verify/requirements';
 import type { TokenChecker } from '../../lib/verify/token-checker';
 import { variable, type Runtime } from './runtime';
-import { checkBearer, tokenCheckerFor } from './token-checker';
+import { checkCall, tokenCheckerFor, type Call } from './token-checker';
 
 /** As `standingOf`, but it may answer from a read that began up to `delay` ago. */
 export type StandingCheck = (token: VerifiedToken, delay: number) => Promise<Standing | undefined>;
@@ -24,7 +24,7 @@ export type Verdict = { clientId?: string } & (
 );
 
 /** It throws when it cannot tell. */
-export type Judge = (rule: Rule, headers: Map<string, string>) => Promise<Verdict>;
+export type Judge = (rule: Rule, call: Call) => Promise<Verdict>;
 
 /** The verdict's word in the log. */
 export function outcomeOf({ refusal }: Verdict): string {
@@ -43,8 +43,8 @@ export function createJudge(runtime: Runtime, settings: Settings, checkStanding?
     return checker;
   }
 
-  return async (rule, headers) => {
-    const signed = await checkBearer(checkerFor(rule.audience), headers.get('authorization'));
+  return async (rule, call) => {
+    const signed = await checkCall(checkerFor(rule.audience), call);
     if (signed instanceof VerificationError) {
       return { refusal: signed };
     }

@@ -23,6 +23,7 @@ export const ERRORS = {
   wrong_secret: invalid('InvalidClientSecret', 'invalid_client'),
   bad_assertion: invalid('InvalidClientAssertion', 'invalid_client'),
   denied: { status: 401, type: 'AccessDeniedError', error: 'invalid_client' },
+  bad_proof: invalid('InvalidDpopProof', 'invalid_dpop_proof'),
   invalid_scope: invalid('InvalidScope', 'invalid_scope'),
   invalid_target: invalid('InvalidTarget', 'invalid_target'),
   missing_token: invalid('InvalidToken', 'invalid_request'),

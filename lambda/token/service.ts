@@ -13,6 +13,7 @@ import type { createAssertionChecker } from './assertions';
 import type { AssertionChecker } from './assertions/verdict';
 import { Gate } from './authenticate/gate';
 import { refusalNotes, type NoteRefusal } from './authenticate/refusal-notes';
+import type * as dpop from './dpop';
 import type * as documents from './openapi';
 import { signingKeys, type SigningKeys } from './signing-keys';
 
@@ -30,6 +31,7 @@ export interface Service {
   noteRefusal: NoteRefusal;
   keys: Refreshing<SigningKeys>;
   checkAssertion: AssertionChecker;
+  proofs: () => dpop.TokenProofs;
   documents: () => typeof documents;
   tokenCheck: () => { readToken: (service: Service, text: string) => Promise<VerifiedToken | undefined> };
 }
@@ -58,6 +60,7 @@ export function createService(runtime: Runtime): Service {
   return {
     issuer,
     documents: lazy(() => loadPart<typeof documents>(runtime, 'openapi')),
+    proofs: lazy(() => loadPart<typeof dpop>(runtime, 'dpop').createTokenProofs(runtime.now)),
     tokenCheck: lazy(() => loadPart(runtime, 'token-check')),
     checkAssertion: (assertion, credential) => assertionChecker()(assertion, credential),
     audience: variable(runtime, 'audience'),

@@ -31,6 +31,7 @@ export interface CredentialChanges {
   public_keys?: readonly (string | object)[];
   assertions?: 'strict' | 'compatible';
   federation?: { issuer: string; subject: string; claims?: Record<string, string> } | null;
+  require_dpop?: boolean;
   /** In seconds from now. Null is never. */
   expires_in?: number | null;
 }

@@ -90,6 +90,7 @@ function openConnection(outputs: Outputs, actor: string, dynamoDb: AwsConfig, ot
         readRetired: () => listInMetadata('retired_scopes'),
         readPlans: async () => (outputs.Plans ? plansIn(await metadata()) : {}),
         trustedIssuers: outputs.TrustedIssuers?.split(' ') ?? [],
+        dpop: outputs.Dpop === 'on',
         secretPrefix: outputs.SecretPrefix,
       },
     },

@@ -1,3 +1,5 @@
+import { tokenHeaders, type MakeProof } from './dpop';
+
 type Input = string | URL | Request;
 
 /** `fetch`, or any function that takes a URL and options as it does. */
@@ -12,6 +14,10 @@ async function bodyForEachTry(input: Input, { body }: RequestInit): Promise<Requ
   return [whole, whole];
 }
 
+/** `fetch` puts these methods in capitals, and sends any other as it is. */
+const methodAsSent = (method: string): string =>
+  /^(delete|get|head|options|post|put)$/i.test(method) ? method.toUpperCase() : method;
+
 /**
  * Returns a function that sends the call with a token, and can do so twice. It passes on the caller's own input
  * and options: a copy of a Request loses those that are not standard, such as Node's `dispatcher`.
@@ -20,13 +26,20 @@ export async function prepareCall(
   fetch: Fetch,
   input: Input,
   init: RequestInit,
+  makeProof: MakeProof | undefined,
 ): Promise<(token: string) => Promise<Response>> {
   const request = input instanceof Request ? input : undefined;
   const bodies = await bodyForEachTry(input, init);
   const redirect = (init.redirect ?? request?.redirect) === 'error' ? 'error' : 'manual';
-  return (token) => {
+  const call = {
+    method: methodAsSent(init.method ?? request?.method ?? 'GET'),
+    url: request?.url ?? String(input as string | URL),
+  };
+  return async (token) => {
     const headers = new Headers(init.headers ?? request?.headers);
-    headers.set('authorization', `Bearer ${token}`);
+    for (const [name, value] of Object.entries(await tokenHeaders(token, call, makeProof))) {
+      headers.set(name, value);
+    }
     return fetch(input, { ...init, headers: Object.fromEntries(headers), body: bodies.shift(), redirect });
   };
 }

@@ -2,6 +2,7 @@ import { checkedClock } from '../primitives/time';
 import { optionsProblem } from '../primitives/unknown-options';
 import { mayRefuseToken, prepareCall, type Fetch } from './api-call';
 import { loadCredentials, replacedCredentials, safeUrl, type Credentials, type CredentialSource } from './credentials';
+import { proofMaker, type DpopKey } from './dpop';
 import { TokenError } from './errors';
 import { expiryWatcher, type ExpiryNotice } from './expiry-warning';
 import { assertionMaker } from './proof';
@@ -14,6 +15,8 @@ export interface ClientOptions extends CredentialSource {
   permissions?: readonly string[];
   /** The audience of the API, or APIs, that the token is for (RFC 8707). Default: the main one. */
   resource?: string | readonly string[];
+  /** Binds each token to a key (RFC 9449), and has `fetch` send a proof with each call. Default: false. */
+  dpop?: DpopKey;
   /** How long to keep trying for a token, up to 600,000. Default: 15,000. */
   deadlineMs?: number;
   /** Sends every request, for a token or to the API: the place for a proxy. Default: the global `fetch`. */
@@ -45,6 +48,7 @@ const OPTIONS: (keyof ClientOptions)[] = [
   'issuer',
   'permissions',
   'resource',
+  'dpop',
   'deadlineMs',
   'fetch',
   'onExpiring',
@@ -75,6 +79,7 @@ export function createClient(options: ClientOptions = {}): Client {
     throw new TokenError('configuration', 'onExpiring must be a function.');
   }
   let credentials = loadCredentials(options, process.env);
+  const makeProof = proofMaker(options.dpop, now);
   const scope = permissions?.join(' ') ?? '';
   const resources = [options.resource ?? []].flat();
   if (
@@ -88,7 +93,7 @@ export function createClient(options: ClientOptions = {}): Client {
     const noteExpiry = expiryWatcher(held.clientId, now, options.onExpiring);
     const makeAssertion = assertionMaker(options, held.clientId, held.tokenEndpoint, now);
     return (signal) =>
-      requestToken({ credentials: held, makeAssertion, scope, resources, fetch, now, noteExpiry }, signal);
+      requestToken({ credentials: held, makeAssertion, makeProof, scope, resources, fetch, now, noteExpiry }, signal);
   }
   let request = requesterFor(credentials);
 
@@ -120,7 +125,7 @@ export function createClient(options: ClientOptions = {}): Client {
       safeUrl(input instanceof Request ? input.url : String(input), "The API's URL");
       const signal = init?.signal ?? (input instanceof Request ? input.signal : undefined);
       const token = await cache.get(signal);
-      const send = await prepareCall(fetch, input, init ?? {});
+      const send = await prepareCall(fetch, input, init ?? {}, makeProof);
       const first = await send(token);
       if (!cache.mayReplace(token) || !(await mayRefuseToken(first))) {
         return first;

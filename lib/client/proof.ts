@@ -1,10 +1,10 @@
 import { SignJWT } from 'jose';
-import { createPrivateKey, KeyObject, randomUUID } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import { describeError, redact } from '../domain/credentials/redaction';
-import { isRecord, tryParseJson } from '../primitives/json';
 import { decodeUnicode, readBytes } from '../primitives/text-file';
 import { toSeconds, type Clock } from '../primitives/time';
 import { TokenError } from './errors';
+import { readPrivateKey } from './private-key';
 
 /** Give one of these in place of a secret. */
 export interface ProofSource {
@@ -21,43 +21,8 @@ export interface ProofSource {
 type MakeAssertion = (signal: AbortSignal) => Promise<string>;
 
 const LIFETIME_SECONDS = 60;
-const ALGORITHMS_BY_CURVE: Record<string, string> = { prime256v1: 'ES256', secp384r1: 'ES384' };
 
 const misconfigured = (message: string): TokenError => new TokenError('configuration', message);
-
-function toKeyObject(given: string | object): KeyObject {
-  if (given instanceof KeyObject) {
-    return given;
-  }
-  if (given instanceof CryptoKey) {
-    return KeyObject.from(given);
-  }
-  const text = ArrayBuffer.isView(given) ? new TextDecoder().decode(given) : given;
-  const jwk = typeof text === 'string' ? tryParseJson(text.trim()) : text;
-  if (isRecord(jwk)) {
-    return createPrivateKey({ key: jwk, format: 'jwk' });
-  }
-  // A variable often holds a key with its line ends written out or indented.
-  return createPrivateKey((text as string).replaceAll('\\n', '\n').replace(/^\s+/gm, ''));
-}
-
-function readPrivateKey(given: string | object): { key: KeyObject; alg: string } {
-  let key: KeyObject | undefined;
-  try {
-    key = toKeyObject(given);
-  } catch {
-    // Node's own error could quote the key.
-  }
-  if (key?.type !== 'private') {
-    throw misconfigured('privateKey must be a private key with no passphrase, as PEM or a JWK, and not its path.');
-  }
-  const { namedCurve = '', modulusLength = 0 } = key.asymmetricKeyDetails ?? {};
-  const alg = key.asymmetricKeyType === 'rsa' && modulusLength >= 2048 ? 'RS256' : ALGORITHMS_BY_CURVE[namedCurve];
-  if (!alg) {
-    throw misconfigured('privateKey must be RSA of at least 2,048 bits, or EC on P-256 or P-384.');
-  }
-  return { key, alg };
-}
 
 function readAssertionFile(path: string): string {
   try {
@@ -115,7 +80,10 @@ export function assertionMaker(
   if (privateKey === undefined) {
     return undefined;
   }
-  const { key, alg } = readPrivateKey(privateKey);
+  const { key, alg } = readPrivateKey(privateKey, 'privateKey');
+  if (alg === 'Ed25519') {
+    throw misconfigured('privateKey must be RSA, or EC on P-256 or P-384. Ed25519 serves only for dpop.');
+  }
   return () => {
     const iat = toSeconds(now());
     const claims = { iss: clientId, sub: clientId, aud: audience, jti: randomUUID(), iat, exp: iat + LIFETIME_SECONDS };

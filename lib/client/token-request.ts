@@ -8,6 +8,7 @@ import { readAtMost } from '../primitives/streams';
 import { SECOND, startStopwatch, type Clock } from '../primitives/time';
 import type { Fetch } from './api-call';
 import type { Credentials } from './credentials';
+import type { MakeProof } from './dpop';
 import { TokenError, type TokenErrorKind } from './errors';
 import { retryAfterSeconds } from './retry';
 
@@ -58,6 +59,7 @@ function toError(
 interface TokenRequest {
   credentials: Credentials;
   makeAssertion?: (signal: AbortSignal) => Promise<string>;
+  makeProof?: MakeProof;
   scope: string;
   resources: string[];
   fetch: Fetch;
@@ -67,11 +69,12 @@ interface TokenRequest {
 
 /** One request, with no retry. */
 export async function requestToken(
-  { credentials, makeAssertion, scope, resources, fetch, now, noteExpiry }: TokenRequest,
+  { credentials, makeAssertion, makeProof, scope, resources, fetch, now, noteExpiry }: TokenRequest,
   signal: AbortSignal,
 ): Promise<Grant> {
   const { clientId, clientSecret = '', tokenEndpoint } = credentials;
   const assertion = await makeAssertion?.(signal);
+  const proof = makeProof && { dpop: await makeProof('POST', tokenEndpoint) };
   const age = startStopwatch(now);
   const form = {
     grant_type: 'client_credentials',
@@ -86,7 +89,7 @@ export async function requestToken(
   try {
     response = await fetch(tokenEndpoint.href, {
       method: 'POST',
-      headers: { accept: 'application/json', 'x-api-version': API_VERSION },
+      headers: { accept: 'application/json', 'x-api-version': API_VERSION, ...proof },
       body: new URLSearchParams([...Object.entries(form), ...resources.map((resource) => ['resource', resource])]),
       redirect: 'manual',
       signal,
@@ -101,6 +104,10 @@ export async function requestToken(
   const isToken = typeof token === 'string' && /^[\w.~+/=-]+$/.test(token);
   if (response.status !== 200 || !isToken || typeof seconds !== 'number' || seconds <= 0) {
     throw toError(response, body, assertion ?? clientSecret, now());
+  }
+  // RFC 9449 §5: the caller must not take a bearer token for a bound one.
+  if (proof && String(body.token_type).toLowerCase() !== 'dpop') {
+    throw new TokenError('refused', 'The token endpoint did not bind the token. Ask the platform to turn DPoP on.');
   }
   noteExpiry(response.headers.get(EXPIRY_HEADER));
   return { token, age, lifetime: seconds * SECOND };

@@ -22,6 +22,8 @@ export interface Outputs {
   Events?: string;
   /** Absent when it is off. */
   Firewall?: string;
+  /** Absent when it is off. */
+  Dpop?: string;
   /** A digest of the plans. Absent when there are none. */
   Plans?: string;
   /** Answers even before a custom domain's DNS does, unless there is a firewall. */
@@ -54,6 +56,7 @@ export const settingOutputs = (
   | 'Index'
   | 'SecretPrefix'
   | 'Events'
+  | 'Dpop'
   | 'Plans'
 > => ({
   TokenType: settings.tokenType,
@@ -64,5 +67,6 @@ export const settingOutputs = (
   Index: 'on',
   SecretPrefix: settings.secretPrefix === DEFAULT_SECRET_PREFIX ? undefined : settings.secretPrefix,
   Events: settings.events ? 'on' : undefined,
+  Dpop: settings.dpop ? 'on' : undefined,
   Plans: plansDigest(settings),
 });

@@ -1,7 +1,9 @@
 import { choosePermissions, namesOf } from '../domain/credentials/permissions';
+import { publicUrlProblem, type DpopOptions } from '../domain/tokens/dpop';
 import { Refusal } from '../primitives/errors';
 import { enforce, object, text, trueOrFalse, wholeNumber } from '../primitives/validators';
 import { findByAudience } from './audiences';
+import { orToken } from './construct-props';
 import type { RouteRule } from './routes';
 import type { Settings } from './service-settings';
 
@@ -14,6 +16,8 @@ export interface ProtectOptions {
   readonly revocationDelaySeconds?: number;
   /** The audience of one of `apis`. Default: the main audience. */
   readonly audience?: string;
+  /** Lets the routes take tokens that are bound to a key (RFC 9449). Without it, those are refused. */
+  readonly dpop?: DpopOptions;
 }
 
 const VALIDATOR = object({
@@ -21,6 +25,7 @@ const VALIDATOR = object({
   checkRevocation: trueOrFalse,
   revocationDelaySeconds: wholeNumber(0, 900),
   audience: text(/./, 'text'),
+  dpop: object({ publicUrl: orToken(publicUrlProblem), required: trueOrFalse }, ['publicUrl']),
 });
 
 export function toRule(
@@ -34,7 +39,7 @@ export function toRule(
     throw new Refusal('invalid', `${subject} revocationDelaySeconds has no use with checkRevocation: false.`);
   }
   // A lookup that missed must not leave a route open to every token.
-  const unset = (['permissions', 'audience'] as const).find((name) => name in options && !options[name]);
+  const unset = (['permissions', 'audience', 'dpop'] as const).find((name) => name in options && !options[name]);
   if (unset) {
     throw new Refusal('invalid', `${subject} ${unset} is undefined.`);
   }
@@ -52,5 +57,6 @@ export function toRule(
     checkRevocation,
     delaySeconds: options.revocationDelaySeconds || undefined,
     audience: api?.audience,
+    dpop: options.dpop && { publicUrl: options.dpop.publicUrl, required: options.dpop.required || undefined },
   };
 }

@@ -1,3 +1,4 @@
+import type { DpopOptions } from '../domain/tokens/dpop';
 import { withoutLastSlash } from '../primitives/urls';
 import type { FunctionName } from './functions';
 
@@ -91,6 +92,7 @@ export interface RouteRule {
   delaySeconds?: number;
   /** One of `apis`, or `ANY_AUDIENCE`. Default: the main one. */
   audience?: string;
+  dpop?: DpopOptions;
 }
 
 /** Routes are grouped by rule because all of a function's variables must fit in 4 KB. */

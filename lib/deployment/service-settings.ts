@@ -76,6 +76,8 @@ export interface ServiceSettings extends PlanSettings {
   readonly leakReports?: boolean;
   /** Opens `/forward-auth`, where a gateway such as nginx can ask about a call's token. Default: false. */
   readonly forwardAuth?: boolean;
+  /** Binds a token to the caller's key when the request has a DPoP proof (RFC 9449). Default: false. */
+  readonly dpop?: boolean;
   /** Publishes each change, and notices of expiry, to EventBridge. Default: false, unless there is an `eventBus`. */
   readonly events?: boolean;
 }
@@ -103,6 +105,7 @@ const DEFAULTS: Settings = {
   secretPrefix: DEFAULT_SECRET_PREFIX,
   leakReports: false,
   forwardAuth: false,
+  dpop: false,
   events: false,
 };
 
@@ -176,6 +179,7 @@ export const SETTING_VALIDATORS: Record<keyof ServiceSettings, Validator> = {
   secretPrefix: secretPrefixProblem,
   leakReports: trueOrFalse,
   forwardAuth: trueOrFalse,
+  dpop: trueOrFalse,
   events: trueOrFalse,
   plans: plansProblem,
   defaultPlan: planName,
@@ -197,5 +201,9 @@ export function resolveSettings(given: ServiceSettings & { eventBusArn?: string 
   }
   const events = settings.events || given.eventBusArn !== undefined;
   const plans = resolvePlans(given, settings.permissions);
+  const [needsDpop] = Object.entries(plans.plans ?? {}).find(([, plan]) => plan.require?.includes('dpop')) ?? [];
+  if (needsDpop !== undefined && !settings.dpop) {
+    throw new Refusal('invalid', `Tokenwell: plans ${needsDpop} require has dpop, which needs the prop dpop: true.`);
+  }
   return { ...settings, ...plans, events, apis: resolveApis(settings, given.audience) };
 }

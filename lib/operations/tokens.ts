@@ -17,13 +17,16 @@ export interface Standing {
 export async function standingOf(
   store: Store,
   plans: PlanSettings,
-  token: TokenIdentity & { targetId: string; permissions: string[] },
+  token: TokenIdentity & { targetId: string; permissions: string[]; keyThumbprint?: string },
 ): Promise<Standing | undefined> {
   const credential = await findIssuingCredential(store, token);
   if (credential?.targetId !== token.targetId || statusOf(credential, store.now()) !== 'active') {
     return undefined;
   }
   if (issuedAfter(token.tokenId) !== credential.tokensEndedAt) {
+    return undefined;
+  }
+  if (credential.requireDpop && token.keyThumbprint === undefined) {
     return undefined;
   }
   const plan = planOfCredential(plans, credential);

@@ -45,7 +45,8 @@ export class ImportedTokenwell extends Construct implements ITokenwell {
     enforce(object(ATTRIBUTE_VALIDATORS, required), attributes, 'Tokenwell: fromAttributes()');
     const stack = Stack.of(this);
     const { issuer, tableName, jwksUrl = issuer + PATHS.jwks, region = stack.region, ...props } = attributes;
-    const options = resolveProps(props);
+    // Whether the deployment binds tokens has no say in an authorizer, but its plans may require that it does.
+    const options = resolveProps({ ...props, dpop: true });
     checkKeyPlace(this, props, region);
     this.issuer = issuer;
     this.audience = props.audience ?? issuer;

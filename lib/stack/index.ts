@@ -4,6 +4,7 @@ export type { ProtectOptions } from '../deployment/protect-options';
 export type { Api, Migration, ServiceSettings } from '../deployment/service-settings';
 export type { Permission } from '../domain/credentials/permissions';
 export type { Plan, PlanRequirement, PlanSettings } from '../domain/plans/plan';
+export type { DpopOptions } from '../domain/tokens/dpop';
 export type { SigningAlgorithm, TokenType } from '../domain/tokens/protocol';
 export type {
   CustomDomain,

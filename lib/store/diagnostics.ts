@@ -47,6 +47,8 @@ const LETTERS: Record<RefusalReason, string> = {
   no_permission: 'p',
   invalid_scope: 'c',
   invalid_target: 'g',
+  proof_missing: 'm',
+  proof_invalid: 'd',
   issuer_unavailable: 'o',
   server_error: 'f',
 };

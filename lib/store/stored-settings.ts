@@ -59,6 +59,12 @@ const STORED_SETTINGS: {
   },
   // The public keys share this map.
   federation: { attribute: 'proofs', format: SECOND_FORMAT, encode: encodeProofs, decode: decodeFederation },
+  requireDpop: {
+    attribute: 'dpop',
+    format: FOURTH_FORMAT,
+    encode: ({ requireDpop }) => requireDpop || undefined,
+    decode: (fields, attribute) => fields.has(attribute) && fields.boolean(attribute),
+  },
   apis: {
     attribute: 'apis',
     format: THIRD_FORMAT,

@@ -1,5 +1,6 @@
 import { errors, jwtVerify, type CryptoKey, type JWTPayload, type JWTVerifyGetKey } from 'jose';
 import type { SigningAlgorithm, TokenType } from '../domain/tokens/protocol';
+import { isRecord } from '../primitives/json';
 import { SECOND } from '../primitives/time';
 import type { VerifiedToken } from './claims';
 import { VerificationError, type VerificationErrorCode } from './errors';
@@ -56,7 +57,18 @@ const ENDINGS = [undefined, '', 'AQgw', 'AEIMQUYcgkosw048'];
 
 export const hasSpareBits = (part: string): boolean => ENDINGS[part.length % 4]?.includes(part.slice(-1)) === false;
 
-const OWN_CLAIMS = new Set(['iss', 'aud', 'sub', 'client_id', 'target_id', 'scope', 'iat', 'nbf', 'exp', 'jti']);
+const OWN_CLAIMS = new Set(['iss', 'aud', 'sub', 'client_id', 'target_id', 'scope', 'iat', 'nbf', 'exp', 'jti', 'cnf']);
+
+/** RFC 9449 §6.1. A token that is bound in any other way must not pass for a bearer token. */
+function bindingIn({ cnf }: JWTPayload): Pick<VerifiedToken, 'keyThumbprint'> {
+  if (cnf === undefined) {
+    return {};
+  }
+  if (!isRecord(cnf) || typeof cnf.jkt !== 'string' || cnf.jkt === '') {
+    throw new VerificationError(...MALFORMED);
+  }
+  return { keyThumbprint: cnf.jkt };
+}
 
 function readClaims(payload: JWTPayload): VerifiedToken {
   const { client_id, target_id, scope, jti, iat, exp } = payload;
@@ -70,6 +82,7 @@ function readClaims(payload: JWTPayload): VerifiedToken {
     targetId: target_id,
     permissions: scope.split(' ').filter(Boolean),
     claims: Object.fromEntries(extra.map((name) => [name, payload[name]])),
+    ...bindingIn(payload),
     tokenId: jti,
     issuedAt: new Date(iat * SECOND),
     expiresAt: new Date(exp * SECOND),

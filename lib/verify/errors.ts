@@ -1,3 +1,5 @@
+import { PROOF_ALGORITHMS } from '../domain/tokens/dpop';
+
 export type VerificationErrorCode =
   | 'token_missing'
   | 'token_malformed'
@@ -10,12 +12,23 @@ export type VerificationErrorCode =
   | 'token_expired'
   | 'token_not_yet_valid'
   | 'token_revoked'
+  | 'proof_missing'
+  | 'proof_invalid'
   | 'permission_missing'
   | 'target_mismatch'
   | 'keys_unavailable'
   | 'introspection_unavailable';
 
 const BRAND = Symbol.for('tokenwell.VerificationError');
+
+const ALGS = `algs="${PROOF_ALGORITHMS.join(' ')}"`;
+
+/** RFC 6750 §3.1 and RFC 9449 §7.1. A request with no token gets no error code. */
+const CHALLENGES: Partial<Record<VerificationErrorCode, string>> = {
+  token_missing: 'Bearer',
+  proof_missing: `DPoP error="invalid_token", ${ALGS}`,
+  proof_invalid: `DPoP error="invalid_dpop_proof", ${ALGS}`,
+};
 
 /** Why a token was not accepted. Its message never quotes the token, and is safe to send to the caller. */
 export class VerificationError extends Error {
@@ -37,7 +50,7 @@ export class VerificationError extends Error {
   readonly statusCode: number;
   readonly headers: Record<string, string>;
 
-  constructor(code: VerificationErrorCode, message: string, options?: { cause?: unknown }) {
+  constructor(code: VerificationErrorCode, message: string, options?: { cause?: unknown; challenge?: string }) {
     super(message, options);
     Object.defineProperty(this, BRAND, { value: true });
     this.code = code;
@@ -49,8 +62,7 @@ export class VerificationError extends Error {
       this.wwwAuthenticate = 'Bearer error="insufficient_scope"';
     } else {
       this.status = 401;
-      // RFC 6750 §3.1: a request with no token gets no error code.
-      this.wwwAuthenticate = code === 'token_missing' ? 'Bearer' : 'Bearer error="invalid_token"';
+      this.wwwAuthenticate = options?.challenge ?? CHALLENGES[code] ?? 'Bearer error="invalid_token"';
     }
     this.statusCode = this.status;
     this.headers = this.wwwAuthenticate ? { 'www-authenticate': this.wwwAuthenticate } : {};
@@ -69,3 +81,14 @@ export const bodyOf = ({ code, message }: VerificationError): string => JSON.str
 
 export const tokenRevoked = (): VerificationError =>
   new VerificationError('token_revoked', 'The token has been revoked. Request a new one.');
+
+/** `problem` completes "The DPoP proof …". */
+export const badProof = (problem: string): VerificationError =>
+  new VerificationError('proof_invalid', `The DPoP proof ${problem}.`);
+
+/** An API that takes proofs offers that scheme too (RFC 9449 §7.2). */
+export function tokenMissing(proofs?: { required?: boolean }): VerificationError {
+  const scheme = proofs?.required ? 'DPoP' : 'Bearer';
+  const challenge = proofs && `${proofs.required ? '' : 'Bearer, '}DPoP ${ALGS}`;
+  return new VerificationError('token_missing', `Send a token as Authorization: ${scheme} TOKEN.`, { challenge });
+}

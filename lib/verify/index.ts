@@ -1,3 +1,4 @@
+export type { DpopOptions } from '../domain/tokens/dpop';
 export type { SigningAlgorithm, TokenType } from '../domain/tokens/protocol';
 export type { VerifiedToken } from './claims';
 export { VerificationError, type VerificationErrorCode } from './errors';

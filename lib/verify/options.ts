@@ -1,4 +1,5 @@
 import { PATHS } from '../deployment/routes';
+import { publicUrlProblem, type DpopOptions } from '../domain/tokens/dpop';
 import { ALGORITHMS, type SigningAlgorithm, type TokenType } from '../domain/tokens/protocol';
 import type { RefreshPolicy } from '../primitives/refreshing';
 import { SECOND } from '../primitives/time';
@@ -28,6 +29,8 @@ export interface VerifierOptions {
   jwks?: { keys: readonly object[] };
   /** Asks the service about each token, and so sees revocations. */
   introspect?: IntrospectOptions;
+  /** Lets `verifyRequest` and `middleware` take tokens that are bound to a key (RFC 9449). Without it, those are refused. */
+  dpop?: DpopOptions;
   /** Fetches the keys, and introspects. Default: the global `fetch`. */
   fetch?: (url: string, init: RequestInit) => Promise<Response>;
   /** How much of tokens that have passed is remembered, up to 262,144. Default: 8,192, or 8,000 tokens of a kilobyte. */
@@ -54,6 +57,7 @@ const OPTIONS: (keyof VerifierOptions)[] = [
   'jwksUrl',
   'jwks',
   'introspect',
+  'dpop',
   'fetch',
   'rememberKiB',
   'algorithms',
@@ -70,6 +74,20 @@ export function upTo(name: string, value: number, max: number): number {
     throw new TypeError(`${name} must be from 0 to ${max}.`);
   }
   return value;
+}
+
+function assertUsable(dpop: DpopOptions): void {
+  const problem = optionsProblem(dpop, ['publicUrl', 'required']);
+  if (problem) {
+    throw new TypeError(`dpop ${problem}.`);
+  }
+  const urlProblem = publicUrlProblem(dpop.publicUrl);
+  if (urlProblem) {
+    throw new TypeError(`dpop.publicUrl ${urlProblem}.`);
+  }
+  if (!['boolean', 'undefined'].includes(typeof dpop.required)) {
+    throw new TypeError('dpop.required must be true or false.');
+  }
 }
 
 export interface CheckedOptions {
@@ -103,6 +121,9 @@ export function checkOptions(options: VerifierOptions): CheckedOptions {
   }
   if (options.fetch !== undefined && typeof options.fetch !== 'function') {
     throw new TypeError('fetch must be a function.');
+  }
+  if (options.dpop !== undefined) {
+    assertUsable(options.dpop);
   }
   const issuer = withoutLastSlash(options.issuer);
   const jwksUrl = new URL(options.jwksUrl ?? issuer + PATHS.jwks);

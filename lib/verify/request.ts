@@ -42,3 +42,29 @@ export function headerOf(request: RequestWithHeaders, name: string): string | nu
   const sent = linesSent(request as Underneath, name);
   return (sent.length > 1 ? sent : valuesIn(headers, name)).map(String).join(', ');
 }
+
+/** Where the kinds of request keep their method and path. */
+interface Addressed {
+  method?: string;
+  url?: string;
+  /** Express's, which a router does not cut. */
+  originalUrl?: string;
+  httpMethod?: string;
+  path?: string;
+  rawPath?: string;
+  requestContext?: { stage?: string; http?: { method?: string } };
+}
+
+/** The method, and the path as it was sent, with no query. */
+export function methodAndPathOf(request: object): { method: string; path: string } {
+  const given = request as Addressed;
+  const { stage, http } = given.requestContext ?? {};
+  const method = given.method ?? given.httpMethod ?? http?.method;
+  // An HTTP API's event names a stage that callers of a custom domain never see.
+  const rawPath = given.rawPath?.startsWith(`/${stage}/`) ? given.rawPath.slice(`/${stage}`.length) : given.rawPath;
+  const target = given.originalUrl ?? given.url ?? rawPath ?? given.path;
+  if (method === undefined || target === undefined) {
+    throw new TypeError('To check a DPoP proof, verifyRequest needs a request with its method and URL.');
+  }
+  return { method, path: target.replace(/^https?:\/\/[^/?#]*|[?#].*$/gis, '') || '/' };
+}

@@ -3,14 +3,15 @@ import { Refreshing } from '../primitives/refreshing';
 import type { Clock } from '../primitives/time';
 import { checkToken } from './check-token';
 import type { VerifiedToken } from './claims';
-import { VerificationError } from './errors';
+import { createBindingCheck, needsBindingCheck, type Presentation } from './dpop/binding';
+import { tokenMissing } from './errors';
 import { readKeySet, type KeySet } from './key-set';
 import type { CheckedOptions } from './options';
 import { keyFinder } from './remote-keys';
 import { assertUnderstood, refusalByRequirements, type Requirements } from './requirements';
 import { TokenMemory } from './token-memory';
 
-export type TokenChecker = (token: string, requirements?: Requirements) => Promise<VerifiedToken>;
+export type TokenChecker = (token: string, requirements?: Requirements, how?: Presentation) => Promise<VerifiedToken>;
 
 /** Gives the token with the permissions that it still has, or rejects. */
 export type StandingCheck = (text: string, token: VerifiedToken) => Promise<VerifiedToken>;
@@ -24,6 +25,7 @@ export function createTokenChecker(
 ): TokenChecker {
   const keys = new Refreshing<KeySet>(async () => readKeySet(await loadJwks()), policy, now);
   const memory = new TokenMemory(rememberKiB * 1024);
+  const checkBinding = createBindingCheck();
 
   async function checkAfresh(token: string, held: KeySet | undefined, time: number): Promise<VerifiedToken> {
     let used: JWTVerifyGetKey | undefined = held;
@@ -40,17 +42,21 @@ export function createTokenChecker(
     return verified;
   }
 
-  return async (token, requirements) => {
+  return async (token, requirements, how) => {
     if (requirements !== undefined) {
       assertUnderstood(requirements);
     }
     if (!token) {
-      throw new VerificationError('token_missing', 'Send a token as Authorization: Bearer TOKEN.');
+      throw tokenMissing(how?.proofs);
     }
     const time = now();
     const held = keys.peek(time);
     const known = typeof token === 'string' ? memory.recall(token, held, time) : undefined;
     const signed = known ?? (await checkAfresh(token, held, time));
+    if (needsBindingCheck(signed, how)) {
+      // Fetching keys may have taken a while.
+      await checkBinding(token, signed, how, known ? time : now());
+    }
     const verified = checkStanding ? await checkStanding(token, signed) : signed;
     const refusal = requirements && refusalByRequirements(verified, requirements);
     if (refusal) {
@@ -60,7 +66,15 @@ export function createTokenChecker(
   };
 }
 
-export function bearerToken(authorization: string | null | undefined): string {
+/** Checks the token in the value of an `Authorization` header. */
+export function checkAuthorization(
+  check: TokenChecker,
+  authorization: string | null | undefined,
+  proofs: Presentation['proofs'],
+  requirements?: Requirements,
+): Promise<VerifiedToken> {
   const header = authorization?.trim() ?? '';
-  return /^bearer /i.test(header) ? header.slice('bearer '.length).trimStart() : '';
+  const [prefix = '', dpop] = /^(?:bearer|(dpop)) /i.exec(header) ?? [];
+  const token = prefix && header.slice(prefix.length).trimStart();
+  return check(token, requirements, { hasDpopScheme: dpop !== undefined, proofs });
 }

@@ -34,8 +34,8 @@ export class TokenMemory {
     if (entry === undefined || entry.keys !== keys || now >= entry.expiresAt || entry.text !== text) {
       return undefined;
     }
-    const { clientId, targetId, permissions, tokenId } = entry.token;
-    return {
+    const { clientId, targetId, permissions, tokenId, keyThumbprint } = entry.token;
+    const token: VerifiedToken = {
       clientId,
       targetId,
       permissions: permissions.slice(),
@@ -44,10 +44,11 @@ export class TokenMemory {
       issuedAt: new Date(entry.issuedAt),
       expiresAt: new Date(entry.expiresAt),
     };
+    return keyThumbprint === undefined ? token : { ...token, keyThumbprint };
   }
 
   remember(text: string, token: VerifiedToken, keys: unknown): void {
-    const { clientId, targetId, permissions, claims, tokenId, issuedAt, expiresAt } = token;
+    const { clientId, targetId, permissions, claims, tokenId, keyThumbprint, issuedAt, expiresAt } = token;
     const slot = slotOf(text);
     this.forget(slot);
     if (text.length > this.maxLength) {
@@ -61,7 +62,7 @@ export class TokenMemory {
       // A copy: the caller's string may be a slice that keeps a much larger one alive.
       text: ` ${text}`.slice(1),
       keys,
-      token: { clientId, targetId, permissions: permissions.slice(), tokenId },
+      token: { clientId, targetId, permissions: permissions.slice(), tokenId, keyThumbprint },
       claimsJson: JSON.stringify(claims),
       issuedAt: issuedAt.getTime(),
       expiresAt: expiresAt.getTime(),

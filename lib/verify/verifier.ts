@@ -1,12 +1,14 @@
 import { checkedClock } from '../primitives/time';
 import type { VerifiedToken } from './claims';
+import { publicUrlMaker } from './dpop/urls';
+import { VerificationError } from './errors';
 import { fetchJson } from './fetch-json';
 import { createStandingCheck } from './introspection';
 import { createMiddleware, type NodeResponse, type RouteParams } from './middleware';
 import { checkOptions, type VerifierOptions } from './options';
-import { headerOf, type RequestWithHeaders } from './request';
+import { headerOf, methodAndPathOf, type RequestWithHeaders } from './request';
 import type { Requirements } from './requirements';
-import { bearerToken, createTokenChecker } from './token-checker';
+import { checkAuthorization, createTokenChecker } from './token-checker';
 
 export interface Verifier {
   /** Rejects with a `VerificationError`. */
@@ -21,23 +23,42 @@ export interface Verifier {
   ): (request: Incoming, response: NodeResponse, next: (error?: unknown) => void) => void;
 }
 
+function noRequest(): never {
+  throw new VerificationError('proof_missing', 'A DPoP proof can be checked only with its request, by verifyRequest.');
+}
+
 /** Make one and keep it: it holds the issuer's keys, and remembers tokens. */
 export function createVerifier(options: VerifierOptions): Verifier {
   const checked = checkOptions(options);
-  const { jwks, introspect, fetch = (url, init) => globalThis.fetch(url, init) } = options;
+  const { jwks, introspect, dpop, fetch = (url, init) => globalThis.fetch(url, init) } = options;
   const now = checkedClock(options.now);
-  const verify = createTokenChecker(
+  const check = createTokenChecker(
     checked,
     () => (jwks ? Promise.resolve(jwks) : fetchJson(fetch, checked.jwksUrl)),
     now,
     introspect === undefined ? undefined : createStandingCheck(introspect, checked, fetch, now),
   );
-  const verifyRequest: Verifier['verifyRequest'] = async (request, requirements) =>
-    verify(bearerToken(headerOf(request, 'authorization')), requirements);
+  const publicUrlOf = dpop && publicUrlMaker(dpop.publicUrl);
+  const required = dpop?.required;
+
+  const verifyRequest: Verifier['verifyRequest'] = async (request, requirements) => {
+    const proofs = publicUrlOf && {
+      required,
+      read() {
+        const { method, path } = methodAndPathOf(request);
+        return { proof: headerOf(request, 'dpop'), method, url: publicUrlOf(path) };
+      },
+    };
+    return checkAuthorization(check, headerOf(request, 'authorization'), proofs, requirements);
+  };
+  /** With no request there is no proof, so where proofs are required no token passes. */
+  const withNoRequest = required ? { required, read: noRequest } : undefined;
+  const asBearer = withNoRequest && { hasDpopScheme: false, proofs: withNoRequest };
 
   return {
-    verify,
-    verifyHeader: (authorization, requirements) => verify(bearerToken(authorization), requirements),
+    verify: (token, requirements) => check(token, requirements, asBearer),
+    verifyHeader: (authorization, requirements) =>
+      checkAuthorization(check, authorization, withNoRequest, requirements),
     verifyRequest,
     middleware: (requirements) => createMiddleware(verifyRequest, requirements),
   };

@@ -7,7 +7,7 @@ import { VerificationError } from '../../lib/verify';
 import { checkOptions } from '../../lib/verify/options';
 import { fetchJson } from '../../lib/verify/fetch-json';
 import { headerOf } from '../../lib/verify/request';
-import { bearerToken } from '../../lib/verify/token-checker';
+import { checkAuthorization } from '../../lib/verify/token-checker';
 import { TokenMemory } from '../../lib/verify/token-memory';
 import { failureOf } from '../support/tools';
 
@@ -66,7 +66,9 @@ describe('a verifier', () => {
   });
 
   test('finds the token in each kind of request', () => {
-    expect([' bEarer  a ', 'x bearer a', 'Bearera', null].map(bearerToken)).toEqual(['a', '', '', '']);
+    expect(
+      [' bEarer  a ', 'x bearer a', 'Bearera', null].map((header) => checkAuthorization((token) => token, header)),
+    ).toEqual(['a', '', '', '']);
     const given = [
       new Headers({ authorization: 'a' }),
       { get: 'x', Authorization: 'a' },

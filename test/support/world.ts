@@ -75,6 +75,9 @@ export async function startWorld({
     readCatalogue: async () => namesOf(world.settings.permissions),
     readRetired: async () => retiredIn(world.settings.permissions),
     readPlans: async () => world.settings,
+    get dpop() {
+      return world.settings.dpop;
+    },
     get trustedIssuers() {
       return world.settings.trustedIssuers;
     },

@@ -61,7 +61,7 @@ test.each([
     `audience=${MAIN}&permission=orders:read&permission=`,
     `audience=${REPORTS}&permission=events:read`,
     `audience=${MAIN}&target=${'x'.repeat(8192)}`,
-  ].map((query) => [query, 400, 'query_invalid']),
+  ].map((query) => [query, 400, 'gateway_misconfigured']),
 ])('query %# is refused, with no identity', async (query, status, code) => {
   const answer = await ask(query);
   expect([answer.status, answer.body.code, answer.headers.has('x-tokenwell-target-id')]).toEqual([status, code, false]);

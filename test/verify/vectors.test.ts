@@ -1,10 +1,11 @@
 /** The cases that the verifiers of all four languages answer alike. */
 import { readFileSync } from 'node:fs';
 import { createServer, request } from 'node:http';
+import { json } from 'node:stream/consumers';
 import { listen, sendJson } from '../../lib/local/http';
 import { createVerifier } from '../../lib/verify';
 
-const { issuer, audience, now, jwks, cases, introspection_cases, request_cases } = JSON.parse(
+const { issuer, audience, now, jwks, cases, introspection_cases, request_cases, dpop_cases } = JSON.parse(
   readFileSync('sdk/vectors.json', 'utf8'),
 );
 const ALL = [...cases, ...introspection_cases];
@@ -60,8 +61,32 @@ test.each(request_cases.map((each) => [each.name, each]))('a request with %s', a
   expect([overHttp, inLambda]).toEqual([status, status]);
 });
 
+test.each(dpop_cases.map((each) => [each.name, each]))('DPoP: %s', async (_, { public_url, required, requests }) => {
+  let time;
+  const dpop = public_url === null ? undefined : { publicUrl: public_url, required };
+  const guard = createVerifier({ issuer, audience, jwks, dpop, now: () => time }).middleware();
+  const api = await listen(
+    createServer((incoming, response) => guard(incoming, response, () => response.end('{"code":null,"message":""}'))),
+  );
+  try {
+    for (const { method, path, authorization, dpop, headers, later = 0, code, says = '' } of requests) {
+      time = (now + later) * 1000;
+      const options = { method, path, headers: { ...headers, authorization, dpop }, agent: false };
+      const response = await new Promise((resolve) => request(api.url, options, resolve).end());
+      expect([response.statusCode, { ...(await json(response)) }]).toEqual([
+        code ? 401 : 200,
+        { code, message: expect.stringContaining(says) },
+      ]);
+    }
+  } finally {
+    await api.close();
+  }
+});
+
 test('there is a case for every code', () => {
   const [declared] = /type VerificationErrorCode =[^;]*/.exec(readFileSync('api/verify.api.md', 'utf8'));
   const codes = [...declared.matchAll(/'(\w+)'/g)].map(([, code]) => code);
-  expect(new Set(ALL.flatMap(({ code }) => code ?? []))).toEqual(new Set(codes));
+  expect(
+    new Set([...ALL, ...dpop_cases.flatMap(({ requests }) => requests)].flatMap(({ code }) => code ?? [])),
+  ).toEqual(new Set(codes));
 });

@@ -21,6 +21,8 @@ const REASONS: Record<RefusalReason, string> = {
   no_permission: 'The credentials held no permission that the API offers.',
   invalid_scope: 'The request asked for a permission that the credentials do not hold.',
   invalid_target: 'The request named an API that does not exist.',
+  proof_missing: 'The request had no DPoP proof, and these credentials require one.',
+  proof_invalid: 'The DPoP proof had been used before.',
   issuer_unavailable: "The workload's issuer did not give us its keys, so its token could not be checked.",
   server_error: 'The fault was ours.',
 };

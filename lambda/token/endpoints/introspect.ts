@@ -27,11 +27,13 @@ export async function introspect(service: Service, exchange: Exchange): Promise<
   if (!standing) {
     return INACTIVE;
   }
+  // RFC 9449 §6.2. The token's own claims include `cnf`.
+  const tokenType = token.keyThumbprint === undefined ? 'Bearer' : 'DPoP';
   return {
     status: 200,
     body: {
       active: true,
-      token_type: 'Bearer',
+      token_type: tokenType,
       ...decodeJwt(text),
       ...standing.claims,
       scope: standing.permissions.join(' '),

@@ -14,6 +14,7 @@ import { isQuoted, whyMissing } from '../request/hints';
 import type { Exchange, Service } from '../service';
 import type { SigningKeys } from '../signing-keys';
 import { chooseTarget, type Target } from './audience';
+import { bindingOf, checkProof, sendsProof } from './binding';
 import { grantScope } from './scope';
 const FORM_RULES = { maxKiB: 8, once: [...CLIENT_PARAMETERS, 'grant_type', 'scope'] };
 
@@ -36,7 +37,7 @@ function signToken(
   service: Service,
   keys: SigningKeys,
   credential: Credential,
-  { aud, scope, lifetime }: { aud: Target['aud']; scope: string; lifetime: number },
+  { aud, scope, lifetime, cnf }: { aud: Target['aud']; scope: string; lifetime: number; cnf?: object },
 ): Promise<string> {
   const iat = toSeconds(service.store.now());
   const { clientId, targetId } = credential;
@@ -53,6 +54,7 @@ function signToken(
     iat,
     exp: iat + lifetime,
     jti: newTokenId(credential.tokensEndedAt),
+    cnf,
   };
   return keys.sign(Buffer.from(JSON.stringify(claims)));
 }
@@ -69,6 +71,9 @@ export async function issueToken(service: Service, exchange: Exchange): Promise<
   const form = readForm(exchange.request, { ...FORM_RULES, lenient: service.takesImported, takesJson });
   const client = presentedClient(service, exchange, form);
   checkGrantType(form, exchange.request);
+  const proof = sendsProof(service, exchange.request)
+    ? await checkProof(service, exchange.request, client.clientId)
+    : undefined;
 
   // A cold instance reads the ring while the write is under way. Lambda would freeze a read left unfinished.
   const [admission, keys] = await Promise.allSettled([admit(service, exchange, client, 'token'), service.keys.get()]);
@@ -78,6 +83,7 @@ export async function issueToken(service: Service, exchange: Exchange): Promise<
   const credential = admission.value;
   try {
     assertActive(credential, service.store.now());
+    const cnf = bindingOf(service, credential, proof);
     const target = chooseTarget(service, credential, form);
     const scope = grantScope(
       credential,
@@ -90,9 +96,9 @@ export async function issueToken(service: Service, exchange: Exchange): Promise<
       throw keys.reason;
     }
     const lifetime = credential.tokenLifetimeSeconds ?? service.settings.tokenLifetimeSeconds;
-    const token = await signToken(service, keys.value, credential, { aud: target.aud, scope, lifetime });
+    const token = await signToken(service, keys.value, credential, { aud: target.aud, scope, lifetime, cnf });
     exchange.line.outcome = 'issued';
-    const body = { access_token: token, expires_in: lifetime, token_type: 'Bearer', scope };
+    const body = { access_token: token, expires_in: lifetime, token_type: cnf ? 'DPoP' : 'Bearer', scope };
     return { status: 200, body, headers: expiryHeader(credential, client.proof) };
   } catch (error) {
     const reason = error instanceof EndpointError ? (error.extra.reason ?? 'invalid_scope') : 'server_error';

@@ -22,12 +22,25 @@ const response = (description: string, name: string, headers?: object): object =
 
 const serverError = { 500: response('A fault on our side. Try again.', 'InternalServerError') };
 
-const formPost = (operationId: string, summary: string, request: string, success: object): object => ({
+const PROOF_HEADER = {
+  name: 'DPoP',
+  in: 'header',
+  description: 'A proof (RFC 9449), to whose key the token is then bound.',
+  schema: { type: 'string', maxLength: 8192 },
+};
+
+const formPost = (
+  operationId: string,
+  summary: string,
+  request: string,
+  success: object,
+  more: object[] = [],
+): object => ({
   post: {
     operationId,
     summary,
     security: [{}, { basic: [] }],
-    parameters: [{ name: 'x-api-version', in: 'header', schema: { type: 'string', examples: [API_VERSION] } }],
+    parameters: [{ name: 'x-api-version', in: 'header', schema: { type: 'string', examples: [API_VERSION] } }, ...more],
     requestBody: { required: true, content: { [FORM_TYPE]: schema(request) } },
     responses: {
       200: success,
@@ -62,6 +75,7 @@ export const openApiDocument = ({ issuer, settings }: { issuer: string; settings
           schema: { type: 'string', format: 'date-time' },
         },
       }),
+      settings.dpop ? [PROOF_HEADER] : [],
     ),
     [PATHS.introspect]: formPost(
       'introspectToken',
@@ -100,7 +114,7 @@ export const openApiDocument = ({ issuer, settings }: { issuer: string; settings
     [PATHS.openIdMetadata]: publicGet('getOpenIdMetadata', 'Server metadata, at the OpenID path', 'Metadata'),
   },
   components: {
-    schemas: schemas(),
+    schemas: schemas(settings),
     securitySchemes: {
       basic: { type: 'http', scheme: 'basic' },
       oauth: {

@@ -1,6 +1,7 @@
 import { PLANS_PARAMETER, plansDigest } from '../../../lib/deployment/plans-digest';
 import { PATHS } from '../../../lib/deployment/routes';
 import { ASSERTION_ALGORITHMS } from '../../../lib/domain/credentials/credential';
+import { PROOF_ALGORITHMS } from '../../../lib/domain/tokens/dpop';
 import { ALGORITHMS, GRANT_TYPE } from '../../../lib/domain/tokens/protocol';
 import type { Settings } from '../../../lib/deployment/service-settings';
 import { namesOf, retiredIn } from '../../../lib/domain/credentials/permissions';
@@ -27,6 +28,8 @@ export function metadata({ issuer, settings }: { issuer: string; settings: Setti
     // Ours. The command line learns from it what no credential may get anew.
     retired_scopes: retired.length > 0 ? retired : undefined,
     ...(showsPlans && { plans: settings.plans, default_plan: settings.defaultPlan }),
+    // RFC 9449 §5.1.
+    dpop_signing_alg_values_supported: settings.dpop ? PROOF_ALGORITHMS : undefined,
     // RFC 9728 §4.
     protected_resources: settings.apis.length > 0 ? settings.apis.map((api) => api.audience) : undefined,
     token_endpoint_auth_methods_supported: methods,

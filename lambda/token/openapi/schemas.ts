@@ -38,7 +38,7 @@ const client = {
   client_assertion_type: { ...string, const: ASSERTION_TYPE },
 };
 
-export const schemas = (): Record<string, object> => ({
+export const schemas = ({ dpop }: { dpop: boolean }): Record<string, object> => ({
   TokenRequest: {
     type: 'object',
     required: ['grant_type'],
@@ -56,7 +56,7 @@ export const schemas = (): Record<string, object> => ({
   Token: exactly({
     access_token: string,
     expires_in: integer,
-    token_type: { const: 'Bearer' },
+    token_type: dpop ? { enum: ['Bearer', 'DPoP'] } : { const: 'Bearer' },
     scope: string,
   }),
   Introspection: {
@@ -65,7 +65,7 @@ export const schemas = (): Record<string, object> => ({
       // The operator's extra claims stand beside these.
       atLeast({
         active: { const: true },
-        token_type: { const: 'Bearer' },
+        token_type: dpop ? { enum: ['Bearer', 'DPoP'] } : { const: 'Bearer' },
         iss: string,
         aud: { oneOf: [string, strings] },
         sub: string,

@@ -19,6 +19,7 @@ export interface SettingFlags extends ClaimFlags, WorkloadFlags {
   removePublicKey?: string[];
   assertions?: Settings['assertions'];
   anyApi?: boolean;
+  requireDpop?: boolean;
 }
 
 interface Entry<Value> {
@@ -99,6 +100,12 @@ const TABLE: { [Name in SettingName | keyof SettingsRequest]: Entry<SettingsRequ
       ),
     read: ({ assertions }) => assertions,
     line: null,
+  },
+  requireDpop: {
+    flags: (command) => command.option('--require-dpop', 'refuse a token request that has no DPoP proof'),
+    changeFlags: (command) => command.option('--no-require-dpop', 'give bearer tokens too'),
+    read: ({ requireDpop }) => requireDpop,
+    line: ({ require_dpop: isRequired = false }) => isRequired && 'tokens must be bound to a key (DPoP)',
   },
   federation: {
     flags: (command) =>

@@ -1,6 +1,9 @@
 import { Option, type Command } from 'commander';
+import { generateKeyPairSync } from 'node:crypto';
 import { createClient } from '../../client';
 import type { ClientOptions } from '../../client/client';
+import { safeUrl } from '../../client/credentials';
+import { proofMaker, tokenHeaders, type DpopKey } from '../../client/dpop';
 import { TokenError } from '../../client/errors';
 import { findPermission, splitPermissions } from '../../domain/credentials/permissions';
 import type { TokenType } from '../../domain/tokens/protocol';
@@ -20,6 +23,10 @@ interface TokenOptions {
   resource?: string[];
   privateKey?: string;
   assertionFile?: string;
+  dpop?: boolean;
+  dpopKey?: string;
+  url?: string;
+  method?: string;
 }
 
 interface VerifyOptions {
@@ -58,6 +65,32 @@ async function getToken(options: ClientOptions, permissions: string[] | undefine
   }
 }
 
+function dpopKeyOf({ dpop, dpopKey, url }: TokenOptions): DpopKey {
+  if (dpop && url === undefined) {
+    throw new Refusal('invalid', '--dpop needs --url, since its key is thrown away. To keep the key, use --dpop-key.');
+  }
+  if (dpop) {
+    return { privateKey: generateKeyPairSync('ec', { namedCurve: 'P-256' }).privateKey };
+  }
+  return dpopKey !== undefined && { privateKey: readKeyFile(dpopKey) };
+}
+
+async function printToken(options: TokenOptions, command: Command): Promise<void> {
+  const { credentials, permission, resource, privateKey, assertionFile, url, method } = options;
+  if (method !== undefined && (url === undefined || !/^[a-z]{1,20}$/i.test(method))) {
+    throw new Refusal('invalid', '--method takes a method such as POST, and goes with --url.');
+  }
+  const call =
+    url === undefined ? undefined : { method: method?.toUpperCase() ?? 'GET', url: safeUrl(url, '--url').href };
+  const dpop = dpopKeyOf(options);
+  const proof = { assertionFile, privateKey: privateKey === undefined ? undefined : readKeyFile(privateKey) };
+  const source = credentials === undefined ? {} : { credentialsFile: credentials };
+  const token = await getToken({ ...source, ...proof, resource, dpop }, permission && splitPermissions(permission));
+  const headers = call && (await tokenHeaders(token, call, proofMaker(dpop, Date.now)));
+  const lines = headers ? Object.entries(headers).map(([name, value]) => `${name}: ${value}`) : [token];
+  print(flagsOf(command), { access_token: token, headers }, lines);
+}
+
 export function addTokenCommands(program: Command): void {
   program
     .command('token')
@@ -71,14 +104,11 @@ export function addTokenCommands(program: Command): void {
         'privateKey',
       ),
     )
-    .action(
-      async ({ credentials, permission, resource, privateKey, assertionFile }: TokenOptions, command: Command) => {
-        const proof = { assertionFile, privateKey: privateKey === undefined ? undefined : readKeyFile(privateKey) };
-        const source = credentials === undefined ? {} : { credentialsFile: credentials };
-        const token = await getToken({ ...source, ...proof, resource }, permission && splitPermissions(permission));
-        print(flagsOf(command), { access_token: token }, [token]);
-      },
-    );
+    .option('--url <url>', 'print the headers for one call to this URL, for curl -H @-')
+    .option('--method <method>', "that call's method (default: GET)")
+    .option('--dpop', 'bind the token to a key that is then thrown away; it needs --url')
+    .addOption(new Option('--dpop-key <file>', 'bind the token to this PEM key or JWK').conflicts('dpop'))
+    .action(printToken);
 
   program
     .command('verify <token>')

@@ -43,6 +43,8 @@ export interface Settings {
   allowedIps: string[];
   assertions: (typeof ASSERTION_MODES)[number];
   federation?: Federation;
+  /** Its tokens must be bound to a key (RFC 9449). */
+  requireDpop: boolean;
   /** If set, it gets tokens only for these audiences, each with only these of its permissions. An import sets it. */
   apis?: Record<string, string[]>;
 }

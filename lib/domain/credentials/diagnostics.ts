@@ -18,6 +18,8 @@ export type RefusalReason =
   | 'no_permission'
   | 'invalid_scope'
   | 'invalid_target'
+  | 'proof_missing'
+  | 'proof_invalid'
   | 'issuer_unavailable'
   | 'server_error';
 
@@ -53,7 +55,14 @@ export const isUnusedFor = (period: number, credential: Credential, now: number)
   isLive(credential, now) && (credential.lastUsedAt ?? credential.createdAt) <= now - period;
 
 /** The refusals of a request whose proof and address were right. Such a request moves `lastUsedAt` all the same. */
-const AFTER_ADMISSION: RefusalReason[] = ['suspended', 'no_permission', 'invalid_scope', 'invalid_target'];
+const AFTER_ADMISSION: RefusalReason[] = [
+  'suspended',
+  'no_permission',
+  'invalid_scope',
+  'invalid_target',
+  'proof_missing',
+  'proof_invalid',
+];
 
 export function wasLastUseRefused(credential: Credential & Diagnostics): boolean {
   const { lastUsedAt, latestRefusal: refusal } = credential;

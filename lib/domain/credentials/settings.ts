@@ -55,6 +55,13 @@ export const SETTINGS = {
     check: (asked) => asked ?? undefined,
     stricter: (ours, theirs) => (isSameJson(ours, theirs) ? ours : undefined),
   },
+  requireDpop: {
+    json: 'require_dpop',
+    initial: false,
+    setBy: 'anyone',
+    check: (asked) => asked,
+    stricter: (ours, theirs) => ours || theirs,
+  },
   apis: { json: 'apis', initial: undefined, setBy: 'operator', check: () => undefined, stricter: commonApis },
 } satisfies { [Name in SettingName]: Setting<Name> };
 

@@ -2,7 +2,7 @@
 import { OWN_HOLDERS } from '../credentials/holders';
 
 /** What a plan can ask of each credential. */
-export type PlanRequirement = 'no-secret' | 'addresses';
+export type PlanRequirement = 'no-secret' | 'addresses' | 'dpop';
 
 /** A key that is left out sets no limit of its own. */
 export interface Plan {

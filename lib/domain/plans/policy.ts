@@ -37,6 +37,12 @@ export const REQUIREMENTS: Record<PlanRequirement, Omit<Rule, 'key'>> = {
       (after.length === 0 || after.some((range) => isVastRange(range) && !isRangeWithin(range, before))),
     demand: () => 'requires a list of allowed addresses, with no range wider than /8, or /16 in IPv6',
   },
+  dpop: {
+    field: 'require_dpop',
+    isBroken: ({ requireDpop }) => !requireDpop,
+    isWorse: (before) => before.requireDpop,
+    demand: () => 'requires tokens to be bound to a key, by the setting require_dpop',
+  },
 };
 
 /** Granted, but in no token while the merchant is on this plan. */

@@ -19,6 +19,8 @@ export interface CredentialSettings {
   allowed_ips: string[];
   assertions: 'strict' | 'compatible';
   federation: { issuer: string; subject: string; claims: Record<string, string> } | null;
+  /** Whether its tokens must be bound to a key (RFC 9449). */
+  require_dpop?: boolean;
   /** For an imported client that was granted only some APIs: each audience, with its permissions there. */
   apis?: Record<string, string[]> | null;
 }

@@ -51,7 +51,7 @@ export async function createCredential(
   const planAtStart = plans.plans && planOfMerchant(plans, await getHolder(store, targetId));
   const settings = await checkAgainstOffer(
     store,
-    { targetId, permissions: [], plan: planAtStart },
+    { targetId, permissions: [], requireDpop: false, plan: planAtStart },
     { ...request, permissions: request.permissions ?? [] },
   );
   const createdAt = store.now();

@@ -22,6 +22,7 @@ export interface Offer {
   readRetired: () => Promise<string[]>;
   readPlans: () => Promise<PlanSettings>;
   trustedIssuers: readonly string[];
+  dpop: boolean;
   secretPrefix?: string;
 }
 
@@ -34,6 +35,7 @@ export const offerOf = (
   settings: PlanSettings & {
     permissions: readonly Permission[];
     trustedIssuers: readonly string[];
+    dpop: boolean;
     secretPrefix: string;
   },
 ): Offer => ({
@@ -41,6 +43,7 @@ export const offerOf = (
   readRetired: () => Promise.resolve(retiredIn(settings.permissions)),
   readPlans: () => Promise.resolve(settings),
   trustedIssuers: settings.trustedIssuers,
+  dpop: settings.dpop,
   secretPrefix: settings.secretPrefix,
 });
 
@@ -66,7 +69,7 @@ export const termsOf = async ({ readCatalogue, readPlans }: Offer): Promise<Term
 /** The command line reads them from the API, whose outage must not keep anyone from seeing, rotating or revoking a credential. */
 export const termsIfKnown = (offer: Offer): Promise<Terms | undefined> => termsOf(offer).catch(() => undefined);
 
-type Holding = Pick<Credential, 'targetId' | 'permissions'> & { plan: NamedPlan | undefined };
+type Holding = Pick<Credential, 'targetId' | 'permissions' | 'requireDpop'> & { plan: NamedPlan | undefined };
 
 async function grantPermissions(
   offer: Offer,
@@ -86,11 +89,27 @@ async function grantPermissions(
   return allGrantable(catalogue, held).filter((name) => planAllows(plan, name) || held.includes(name));
 }
 
+function assertCanRequireDpop({ dpop }: Offer, holder: string): void {
+  if (!dpop) {
+    throw new Refusal(
+      'invalid',
+      'This deployment does not bind tokens. Set the prop dpop: true first.',
+      'require_dpop',
+    );
+  }
+  if (holder === PLATFORM) {
+    throw new Refusal('invalid', 'Resource-server credentials get no token, so there is none to bind.', 'require_dpop');
+  }
+}
+
 export async function checkAgainstOffer(
   { offer }: Platform,
   credential: Holding,
   { permissions, federation, ...others }: SettingsRequest,
 ): Promise<CheckedSettings> {
+  if (others.requireDpop && !credential.requireDpop) {
+    assertCanRequireDpop(offer, credential.targetId);
+  }
   return {
     ...others,
     permissions: permissions && (await grantPermissions(offer, credential, permissions)),
