@@ -56,12 +56,12 @@ test.each([
   ['guide', 'go', 'go/examples/firstcall/main.go'],
   ['guide', 'java', 'java/example/src/main/java/example/FirstCall.java'],
   ['guide', 'php', 'php/first-call.php'],
-  ['languages', 'python', 'python/examples/api.py'],
+  ['languages', 'python', 'python/examples/api.py', 'python/examples/first_call_dpop.py'],
   ['languages', 'go', 'go/examples/api/main.go'],
   ['languages', 'java', 'java/example/src/main/java/example/Api.java'],
   ['languages', 'properties', 'java/example/src/main/resources/application.properties'],
-])('the page %s shows the very %s that test:sdk runs', (page, language, file) =>
-  expect(codeBlocks(`docs/${page}.md`, language)).toEqual([readFileSync(`sdk/${file}`, 'utf8')]),
+])('the page %s shows the very %s that test:sdk runs', (page, language, ...files) =>
+  expect(codeBlocks(`docs/${page}.md`, language)).toEqual(files.map((file) => readFileSync(`sdk/${file}`, 'utf8'))),
 );
 
 test("an agency's one key gets a token for each of its merchants", async () => {

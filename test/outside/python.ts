@@ -14,6 +14,8 @@ const PINS = {
     'fastapi==0.168.3',
     'httpx==0.29.0',
     'requests==2.34.2',
+    'requests-oauth2client==1.8.0',
+    'uvicorn==0.58.0',
     'trio==0.35.0',
     'pytest==9.2.0',
     'mypy==2.5.0',

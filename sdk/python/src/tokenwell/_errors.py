@@ -6,6 +6,14 @@ _STATUSES = {
     "keys_unavailable": 503,
     "introspection_unavailable": 503,
 }
+# Each with its key's kty and crv.
+PROOF_ALGORITHMS = {
+    "ES256": ("EC", "P-256"),
+    "ES384": ("EC", "P-384"),
+    "PS256": ("RSA", None),
+    "RS256": ("RSA", None),
+    "Ed25519": ("OKP", "Ed25519"),
+}
 
 
 class VerificationError(Exception):
@@ -16,19 +24,30 @@ class VerificationError(Exception):
         self.code = code
         self.message = message
         self.status = _STATUSES.get(code, 401)
+        self._schemes: tuple[str, ...] = ("Bearer",)
 
     def __str__(self) -> str:
         return self.message
 
     @property
     def headers(self) -> dict[str, str]:
-        """The headers to answer with (RFC 6750 §3)."""
+        """The headers to answer with (RFC 6750 §3 and RFC 9449 §7.1)."""
         if self.status == 503:
             return {}
-        if self.code == "token_missing":
-            return {"WWW-Authenticate": "Bearer"}
-        error = "insufficient_scope" if self.status == 403 else "invalid_token"
-        return {"WWW-Authenticate": f'Bearer error="{error}"'}
+        schemes = ("DPoP",) if self.code in ("proof_missing", "proof_invalid") else self._schemes
+        return {"WWW-Authenticate": ", ".join(map(self._challenge, schemes))}
+
+    def _challenge(self, scheme: str) -> str:
+        parameters = []
+        if self.code == "proof_invalid":
+            parameters.append('error="invalid_dpop_proof"')
+        elif self.status == 403:
+            parameters.append('error="insufficient_scope"')
+        elif self.code != "token_missing":
+            parameters.append('error="invalid_token"')
+        if scheme == "DPoP":
+            parameters.append(f'algs="{" ".join(PROOF_ALGORITHMS)}"')
+        return f"{scheme} {', '.join(parameters)}".strip()
 
 
 class TokenError(Exception):

@@ -23,6 +23,8 @@ class VerifiedToken:
     token_id: str
     issued_at: datetime
     expires_at: datetime
+    key_thumbprint: str | None = None
+    """For a bound token, the RFC 7638 thumbprint of the key that the caller has proven to hold."""
 
     # With an empty Depends(), FastAPI would fill the fields that it sees here from the request.
     __signature__ = Signature()

@@ -2,7 +2,8 @@
 
 from collections.abc import Awaitable, Callable, Iterator, Sequence
 from enum import Enum
-from typing import Annotated, NoReturn
+from typing import Annotated, NoReturn, cast
+from urllib.parse import quote
 
 from fastapi import Depends, HTTPException, WebSocketException, params, status
 from fastapi.dependencies.models import Dependant
@@ -10,25 +11,27 @@ from fastapi.requests import HTTPConnection
 from fastapi.security import HTTPBearer
 
 from ._errors import VerificationError
+from ._proof_url import escape_path
+from ._request import Request, read_request
 from ._verified_token import VerifiedToken
 from ._verifier import Verifier
 
 __all__ = ["require"]
 
 
-class _Bearer(HTTPBearer):
-    """The one place that reads a request's token. As an HTTPBearer, it also shows in the OpenAPI document."""
+class _Reader(HTTPBearer):
+    """Reads a request once, for all of its guards. As an HTTPBearer, it also shows in the OpenAPI document."""
 
-    async def __call__(self, connection: HTTPConnection) -> str | None:  # type: ignore[override]
-        lines = connection.headers.getlist("authorization")
-        # Of two headers, a proxy may have judged the other.
-        if len(lines) != 1:
-            return None
-        scheme, _, token = lines[0].partition(" ")
-        return token.strip(" ") if scheme.lower() == "bearer" else None
+    async def __call__(self, connection: HTTPConnection) -> Request:  # type: ignore[override]
+        scope = connection.scope
+        if "tokenwell.request" not in scope:
+            # ASGI lets a server leave raw_path out. A WebSocket has no method, and opens with a GET.
+            path = escape_path(scope.get("raw_path") or quote(scope["path"], safe="/:@!$&'()*+,;="))
+            scope["tokenwell.request"] = read_request(scope.get("method", "GET"), path, connection.headers)
+        return cast(Request, scope["tokenwell.request"])
 
 
-_Token = Annotated[str | None, Depends(_Bearer(scheme_name="HTTPBearer"))]
+_Request = Annotated[Request, Depends(_Reader(scheme_name="HTTPBearer"))]
 
 
 def _as_handlers_see(dependant: Dependant, name: str, raw: object) -> Iterator[str]:
@@ -74,11 +77,13 @@ class _Requirement(params.Depends):
             "FastAPI would not run this guard. Write Annotated[VerifiedToken, Depends(...)], with no | None."
         )
 
-    async def __call__(self, connection: HTTPConnection, token: _Token) -> VerifiedToken:
+    async def __call__(self, connection: HTTPConnection, request: _Request) -> VerifiedToken:
         try:
             if self._target_param is None:
-                return await self._verifier.verify_async(token, self._permissions)
-            return await self._verifier.verify_async(token, self._permissions, _target(connection, self._target_param))
+                return await self._verifier._check_async(request, self._permissions)
+            return await self._verifier._check_async(
+                request, self._permissions, _target(connection, self._target_param)
+            )
         except VerificationError as error:
             raise _refusal(connection, error) from error
 
