@@ -1,9 +1,9 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { call } from '../support/http';
-import { succeed, useDev } from '../support/processes';
+import { succeed, useDev, withProps } from '../support/processes';
 import { scratch } from '../support/tools';
 import { freePort, until } from '../support/waiting';
 import { BUILD_TIME, describeJourney } from './journey';
@@ -32,6 +32,38 @@ describeJourney({
   },
 });
 
+function startApi(dev, port, ...more) {
+  const settings = [`--tokenwell.issuer=${dev.url}`, `--tokenwell.audience=${dev.url}`, ...more];
+  const child = spawn(java[0], [...java.slice(1), 'example.Api', '--server.address=127.0.0.1', `--server.port=${port}`, ...settings], { stdio: 'ignore' });
+  const url = `http://127.0.0.1:${port}/merchants/demo/orders`;
+  const ready = () => until('the example API', () => call(url).catch(() => undefined)).then(() => url);
+  return { child, ended: once(child, 'exit'), ready };
+}
+
+describe('the first call with a proof', () => {
+  const dev = useDev({ cwd: withProps({ dpop: true }) });
+  let api;
+  afterAll(() => (api?.child.kill(), api?.ended));
+
+  async function callWithProof(url) {
+    const cwd = scratch();
+    await dev.json('credentials', 'create', '--target', 'demo', '--name', url, '--permission', 'orders:read', '--require-dpop', '--out', join(cwd, 'credentials.json'));
+    const source = readFileSync('sdk/java/example/src/main/java/example/FirstCallDpop.java', 'utf8');
+    writeFileSync(join(cwd, 'FirstCallDpop.java'), source.replace('https://auth.example.com/whoami', url));
+    return succeed(java[0], [...java.slice(1), 'FirstCallDpop.java'], { cwd });
+  }
+
+  test('/whoami takes it', async () => expect(await callWithProof(`${dev.url}/whoami`)).toMatch(/^200 .*demo/), BUILD_TIME);
+
+  test('so does the example API, which then takes no bearer token', async () => {
+    const port = await freePort();
+    api = startApi(dev, port, `--tokenwell.dpop.public-url=http://127.0.0.1:${port}`, '--tokenwell.dpop.required=true');
+    expect(await callWithProof(await api.ready())).toMatch(/^200 Orders of demo/);
+    const { access_token } = await dev.json('token', '--credentials', dev.credentialsFile);
+    expect((await call(await api.ready(), { headers: { authorization: `Bearer ${access_token}` } })).status).toBe(401);
+  }, BUILD_TIME);
+});
+
 describe('the example API, with introspection', () => {
   const dev = useDev();
   let api;
@@ -40,11 +72,8 @@ describe('the example API, with introspection', () => {
   test('a token is refused once it has been ended', async () => {
     const [file, port] = [join(scratch(), 'api.json'), await freePort()];
     await dev.json('credentials', 'create', '--resource-server', '--name', 'Orders API', '--out', file);
-    const settings = [`--tokenwell.issuer=${dev.url}`, `--tokenwell.audience=${dev.url}`, `--tokenwell.introspect.credentials-file=${file}`];
-    const child = spawn(java[0], [...java.slice(1), 'example.Api', '--server.address=127.0.0.1', `--server.port=${port}`, ...settings], { stdio: 'ignore' });
-    api = { child, ended: once(child, 'exit') };
-    const url = `http://127.0.0.1:${port}/merchants/demo/orders`;
-    await until('the example API', () => call(url).catch(() => undefined));
+    api = startApi(dev, port, `--tokenwell.introspect.credentials-file=${file}`);
+    const url = await api.ready();
     const { access_token } = await dev.json('token', '--credentials', dev.credentialsFile);
     const status = async () => (await call(url, { headers: { authorization: `Bearer ${access_token}` } })).status;
 

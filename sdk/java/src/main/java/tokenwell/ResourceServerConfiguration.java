@@ -2,7 +2,6 @@ package tokenwell;
 
 import jakarta.servlet.DispatcherType;
 import java.nio.file.Path;
-import java.util.Map;
 import java.util.stream.Stream;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.annotation.Qualifier;
@@ -22,10 +21,7 @@ import org.springframework.security.config.Customizer;
 import org.springframework.security.config.annotation.method.configuration.EnableMethodSecurity;
 import org.springframework.security.config.annotation.web.builders.HttpSecurity;
 import org.springframework.security.config.http.SessionCreationPolicy;
-import org.springframework.security.oauth2.jwt.BadJwtException;
-import org.springframework.security.oauth2.jwt.Jwt;
 import org.springframework.security.oauth2.jwt.JwtDecoder;
-import org.springframework.security.oauth2.jwt.JwtException;
 import org.springframework.security.oauth2.server.resource.authentication.JwtAuthenticationConverter;
 import org.springframework.security.web.SecurityFilterChain;
 import org.springframework.util.Assert;
@@ -39,7 +35,10 @@ import org.springframework.util.ClassUtils;
 @ConditionalOnProperty("tokenwell.issuer")
 @ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
 @EnableMethodSecurity(securedEnabled = true, jsr250Enabled = true)
-@EnableConfigurationProperties(TokenwellProperties.Introspect.class)
+@EnableConfigurationProperties({
+  TokenwellProperties.Introspect.class,
+  TokenwellProperties.Dpop.class
+})
 class ResourceServerConfiguration {
   private static final boolean HAS_ACTUATOR =
       ClassUtils.isPresent(
@@ -68,6 +67,7 @@ class ResourceServerConfiguration {
   TokenwellVerifier tokenwellVerifier(
       TokenwellProperties settings,
       TokenwellProperties.Introspect introspect,
+      TokenwellProperties.Dpop dpop,
       @Qualifier(TokenwellProperties.REQUEST_FACTORY)
           ObjectProvider<ClientHttpRequestFactory> requests) {
     var builder =
@@ -77,6 +77,9 @@ class ResourceServerConfiguration {
     requests.ifAvailable(builder::requestFactory);
     if (introspect.isOn()) {
       builder.introspect(Path.of(introspect.credentialsFile()), introspect.delay());
+    }
+    if (dpop.isOn()) {
+      builder.dpop(dpop.publicUrl(), dpop.required());
     }
     return builder.build();
   }
@@ -109,27 +112,16 @@ class ResourceServerConfiguration {
   JwtDecoder tokenwellDecoder(
       TokenwellVerifier verifier,
       TokenwellProperties.Introspect introspect,
+      TokenwellProperties.Dpop dpop,
       Environment environment) {
     TokenwellProperties.assertNoSlipIn(environment);
     Assert.state(
         verifier.introspects() || !introspect.isOn(),
         "tokenwell.introspect does not reach a TokenwellVerifier bean of your own. Call introspect on its builder.");
-    return text -> {
-      try {
-        Map<String, Object> claims = verifier.standingClaims(text);
-        VerifiedToken token = verifier.read(claims);
-        return Jwt.withTokenValue(text)
-            .header("typ", "at+jwt")
-            .claims(all -> all.putAll(claims))
-            .issuedAt(token.issuedAt())
-            .expiresAt(token.expiresAt())
-            .build();
-      } catch (VerificationException error) {
-        throw error.status() == 401
-            ? new BadJwtException(error.getMessage(), error)
-            : new JwtException(error.getMessage(), error);
-      }
-    };
+    Assert.state(
+        (verifier.takesProofs() || !dpop.isOn()) && (verifier.requiresProofs() || !dpop.required()),
+        "tokenwell.dpop does not reach a TokenwellVerifier bean of your own. Call dpop on its builder.");
+    return new TokenDecoder(verifier);
   }
 
   /**
@@ -144,8 +136,8 @@ class ResourceServerConfiguration {
   }
 
   @Bean
-  FilterRegistrationBean<RefusalFilter> tokenwellOutageFilter() {
-    var registration = new FilterRegistrationBean<>(new RefusalFilter());
+  FilterRegistrationBean<RefusalFilter> tokenwellOutageFilter(TokenwellVerifier verifier) {
+    var registration = new FilterRegistrationBean<>(new RefusalFilter(verifier));
     registration.setDispatcherTypes(DispatcherType.REQUEST, DispatcherType.ASYNC);
     registration.setOrder(Ordered.HIGHEST_PRECEDENCE + 10);
     return registration;

@@ -24,15 +24,32 @@ record TokenwellProperties(
    * Other unknown names must pass, since variables such as TOKENWELL_CLIENT_ID share the prefix.
    */
   static void assertNoSlipIn(Environment environment) {
-    var right = ConfigurationPropertyName.of("tokenwell.introspect");
+    assertNoSlipIn(environment, "tokenwell.intro", "tokenwell.introspect.credentials-file");
+    assertNoSlipIn(environment, "tokenwell.dpop", "tokenwell.dpop.public-url");
+  }
+
+  private static void assertNoSlipIn(Environment environment, String start, String setting) {
+    var right = ConfigurationPropertyName.of(setting).getParent();
     for (var source : ConfigurationPropertySources.get(environment)) {
       if (source instanceof IterableConfigurationPropertySource names) {
         for (var name : names) {
           Assert.state(
-              !name.toString().startsWith("tokenwell.intro") || right.isAncestorOf(name),
-              () -> name + " is not a setting. Use tokenwell.introspect.credentials-file.");
+              !name.toString().startsWith(start) || right.isAncestorOf(name),
+              () -> name + " is not a setting. Use " + setting + ".");
         }
       }
+    }
+  }
+
+  /** A misspelt name stops the application, since it could let bearer tokens pass. */
+  @ConfigurationProperties(prefix = "tokenwell.dpop", ignoreUnknownFields = false)
+  record Dpop(String publicUrl, boolean required) {
+    Dpop {
+      Assert.isTrue(publicUrl != null || !required, "tokenwell.dpop.public-url is missing.");
+    }
+
+    boolean isOn() {
+      return publicUrl != null;
     }
   }
 

@@ -1,6 +1,7 @@
 package tokenwell;
 
 import static tokenwell.VerificationException.malformed;
+import static tokenwell.VerificationException.proofMissing;
 
 import com.nimbusds.jose.Header;
 import com.nimbusds.jose.JOSEException;
@@ -32,10 +33,21 @@ public final class TokenwellVerifier {
   private static final Set<JWSAlgorithm> ALGORITHMS =
       Set.of(JWSAlgorithm.RS256, JWSAlgorithm.ES256);
   private static final Set<String> OWN_CLAIMS =
-      Set.of("iss", "aud", "sub", "client_id", "target_id", "scope", "iat", "nbf", "exp", "jti");
+      Set.of(
+          "iss",
+          "aud",
+          "sub",
+          "client_id",
+          "target_id",
+          "scope",
+          "iat",
+          "nbf",
+          "exp",
+          "jti",
+          "cnf");
   private static final Duration LEEWAY = Duration.ofSeconds(5);
   private static final int MAX_LENGTH = 16 * 1024;
-  private static final Pattern THREE_PARTS = Pattern.compile("[\\w-]+\\.[\\w-]*\\.[\\w-]*");
+  static final Pattern THREE_PARTS = Pattern.compile("[\\w-]+\\.[\\w-]*\\.[\\w-]*");
   static final Duration TIMEOUT = Duration.ofMillis(2500);
 
   private final String issuer;
@@ -44,6 +56,8 @@ public final class TokenwellVerifier {
   private final InstantSource clock;
   private final KeyCache keys;
   private final Introspection introspection;
+  private final Proofs proofs;
+  private final boolean requiresProofs;
 
   /** Takes the stack's {@code Issuer} and {@code Audience} outputs. */
   public TokenwellVerifier(String issuer, String audience) {
@@ -63,6 +77,8 @@ public final class TokenwellVerifier {
     String url = Objects.requireNonNullElse(settings.jwksUrl, issuer + "/.well-known/jwks.json");
     Assert.isTrue(Http.isSafe(url), "Keys must be fetched over HTTPS, or from loopback.");
     keys = new KeyCache(URI.create(url), settings.requests, clock);
+    proofs = settings.publicUrl == null ? null : new Proofs(settings.publicUrl, clock);
+    requiresProofs = settings.requiresProofs;
     introspection =
         settings.resourceServer == null
             ? null
@@ -74,21 +90,60 @@ public final class TokenwellVerifier {
     return new VerifierBuilder(issuer, audience);
   }
 
-  /** Throws {@link VerificationException}. It may block while it asks the issuer. */
+  /**
+   * Throws {@link VerificationException}, for any bound token too. It may block while it asks the
+   * issuer.
+   */
   public VerifiedToken verify(String token) {
-    return read(standingClaims(token));
+    return read(standingClaims(token, null));
+  }
+
+  /**
+   * Checks a request's token and, if that is bound, its proof. The path is as it was sent, not
+   * decoded. The lists hold every line of the Authorization and DPoP headers.
+   */
+  public VerifiedToken verifyRequest(
+      String method, String rawPath, List<String> authorization, List<String> dpop) {
+    var sent = Authorization.of(Objects.requireNonNullElse(authorization, List.of()));
+    var request = new Proofs.Request(method, rawPath, Objects.requireNonNullElse(dpop, List.of()));
+    return read(standingClaims(sent.token(), sent.isDpop() ? request : null));
   }
 
   boolean introspects() {
     return introspection != null;
   }
 
-  /** Pass the result to {@link #read}, which checks it. */
-  Map<String, Object> standingClaims(String token) {
-    Map<String, Object> claims = signedClaims(token);
-    return introspects()
-        ? introspection.standing(token, read(claims).permissions(), claims)
-        : claims;
+  boolean takesProofs() {
+    return proofs != null;
+  }
+
+  boolean requiresProofs() {
+    return requiresProofs;
+  }
+
+  /** Whether the token does not even claim to come from our issuer. */
+  boolean isForeign(String token) {
+    try {
+      return !issuer.equals(JWSObject.parse(token).getPayload().toJSONObject().get("iss"));
+    } catch (ParseException | RuntimeException error) {
+      return true;
+    }
+  }
+
+  /** Every check. The request is null unless the token came under the DPoP scheme. */
+  Map<String, Object> standingClaims(String text, Proofs.Request request) {
+    Map<String, Object> claims = signedClaims(text);
+    VerifiedToken token = read(claims);
+    if (request != null && takesProofs()) {
+      proofs.check(request, text, token);
+    } else if (request != null || (token.keyThumbprint() != null && !takesProofs())) {
+      throw proofMissing("This API takes no DPoP proofs. Send an unbound token as a bearer token.");
+    } else if (token.keyThumbprint() != null || requiresProofs) {
+      // RFC 9449 §7.2.
+      throw proofMissing(
+          "Send a bound token as Authorization: DPoP TOKEN, with a proof in the DPoP header.");
+    }
+    return introspects() ? introspection.standing(text, token.permissions(), claims) : claims;
   }
 
   private Map<String, Object> signedClaims(String token) {
@@ -104,8 +159,7 @@ public final class TokenwellVerifier {
         throw new VerificationException(
             "signature_invalid", "The signature does not match the token.");
       }
-      String type = String.valueOf(signed.getHeader().getType()).toLowerCase(Locale.ROOT);
-      if (!type.replaceFirst("^application/", "").equalsIgnoreCase(tokenType)) {
+      if (!hasType(signed, tokenType)) {
         throw new VerificationException("type_mismatch", "The token has the wrong typ header.");
       }
       // Nimbus would read an empty list as an object.
@@ -117,6 +171,11 @@ public final class TokenwellVerifier {
     } catch (ParseException | JOSEException error) {
       throw malformed();
     }
+  }
+
+  static boolean hasType(JWSObject signed, String expected) {
+    String type = String.valueOf(signed.getHeader().getType()).toLowerCase(Locale.ROOT);
+    return type.replaceFirst("^application/", "").equalsIgnoreCase(expected);
   }
 
   private static JWSObject parse(String token) throws ParseException {
@@ -145,7 +204,7 @@ public final class TokenwellVerifier {
   }
 
   /** Nimbus skips stray characters and spare bits, so one token could pass under many names. */
-  private static boolean hasSpareBits(String part) {
+  static boolean hasSpareBits(String part) {
     return !part.equals(Base64URL.encode(new Base64URL(part).decode()).toString());
   }
 
@@ -170,7 +229,8 @@ public final class TokenwellVerifier {
             Collections.unmodifiableMap(extra),
             text(claims, "jti"),
             time(claims, "iat"),
-            time(claims, "exp"));
+            time(claims, "exp"),
+            keyThumbprint(claims));
     if (token.targetId().isEmpty()) {
       throw malformed();
     }
@@ -184,6 +244,19 @@ public final class TokenwellVerifier {
           "token_not_yet_valid", "The token is not valid yet. Check the clock.");
     }
     return token;
+  }
+
+  /** A binding that we cannot check must not pass as none (RFC 7800 §3.1). */
+  private static String keyThumbprint(Map<String, Object> claims) {
+    if (!claims.containsKey("cnf")) {
+      return null;
+    }
+    if (claims.get("cnf") instanceof Map<?, ?> binding
+        && binding.get("jkt") instanceof String thumbprint
+        && !thumbprint.isEmpty()) {
+      return thumbprint;
+    }
+    throw malformed();
   }
 
   private static String text(Map<String, Object> claims, String name) {

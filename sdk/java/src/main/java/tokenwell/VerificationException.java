@@ -21,6 +21,26 @@ public final class VerificationException extends RuntimeException {
         "token_malformed", "The token is not a well-formed access token.");
   }
 
+  static VerificationException proofMissing(String message) {
+    return new VerificationException("proof_missing", message);
+  }
+
+  static VerificationException proofInvalid(String message) {
+    return new VerificationException("proof_invalid", message);
+  }
+
+  boolean isAboutProof() {
+    return code.startsWith("proof_");
+  }
+
+  /** The error to name in WWW-Authenticate. */
+  String oauthError() {
+    if (code.equals("proof_invalid")) {
+      return "invalid_dpop_proof";
+    }
+    return status() == 401 ? "invalid_token" : "insufficient_scope";
+  }
+
   public String code() {
     return code;
   }

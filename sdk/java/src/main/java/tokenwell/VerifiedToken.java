@@ -9,6 +9,7 @@ import java.util.Map;
  *
  * @param targetId the merchant whose data the token may touch
  * @param claims the extra ones that the operator set
+ * @param keyThumbprint of the key that the token is bound to, or null for a bearer token
  */
 public record VerifiedToken(
     String clientId,
@@ -17,7 +18,20 @@ public record VerifiedToken(
     Map<String, Object> claims,
     String tokenId,
     Instant issuedAt,
-    Instant expiresAt) {
+    Instant expiresAt,
+    String keyThumbprint) {
+
+  /** A bearer token. */
+  public VerifiedToken(
+      String clientId,
+      String targetId,
+      List<String> permissions,
+      Map<String, Object> claims,
+      String tokenId,
+      Instant issuedAt,
+      Instant expiresAt) {
+    this(clientId, targetId, permissions, claims, tokenId, issuedAt, expiresAt, null);
+  }
 
   public VerifiedToken requirePermissions(String... names) {
     for (String name : names) {

@@ -16,6 +16,8 @@ public final class VerifierBuilder {
   InstantSource clock = InstantSource.system();
   Credentials resourceServer;
   Duration delay;
+  PublicUrl publicUrl;
+  boolean requiresProofs;
 
   VerifierBuilder(String issuer, String audience) {
     this.issuer = issuer;
@@ -48,6 +50,18 @@ public final class VerifierBuilder {
   public VerifierBuilder introspectWithJson(String credentials, Duration delay) {
     resourceServer = Credentials.ofResourceServer(credentials);
     this.delay = delay;
+    return this;
+  }
+
+  /** Takes bound tokens with their proofs. The URL is where callers reach this API. */
+  public VerifierBuilder dpop(String publicUrl) {
+    return dpop(publicUrl, false);
+  }
+
+  /** If proofs are required, bearer tokens are refused. */
+  public VerifierBuilder dpop(String publicUrl, boolean required) {
+    this.publicUrl = new PublicUrl(publicUrl);
+    requiresProofs = required;
     return this;
   }
 

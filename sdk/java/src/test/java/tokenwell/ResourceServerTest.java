@@ -200,13 +200,35 @@ class ResourceServerTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"tokenwell.introspect", "tokenwell.introspection.credentials-file"})
+  @ValueSource(
+      strings = {
+        "tokenwell.dpop",
+        "tokenwell.introspect",
+        "tokenwell.introspection.credentials-file"
+      })
   void soDoesASlipInItsPrefix(String name) {
     var environment = new MockEnvironment().withProperty(name, "api.json");
     ConfigurationPropertySources.attach(environment);
     assertThatThrownBy(() -> TokenwellProperties.assertNoSlipIn(environment))
         .hasMessageContaining(name);
   }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"require=true", "required=true"})
+  void soDoesASlipInDpop(String setting) {
+    new ApplicationContextRunner()
+        .withUserConfiguration(DpopSettings.class)
+        .withPropertyValues("tokenwell.dpop." + setting)
+        .run(
+            context ->
+                assertThat(context)
+                    .getFailure()
+                    .rootCause()
+                    .hasMessageContaining("tokenwell.dpop."));
+  }
+
+  @EnableConfigurationProperties(TokenwellProperties.Dpop.class)
+  static class DpopSettings {}
 
   @EnableConfigurationProperties(TokenwellProperties.Introspect.class)
   static class IntrospectSettings {}
