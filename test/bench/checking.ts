@@ -42,6 +42,12 @@ export async function measureVerifiers(stage) {
   });
 }
 
+export function measureProofs(stage) {
+  const { ours, ...peers } = JSON.parse(execFileSync(stage.node, [stage.bundles.proofs], { encoding: 'utf8' }));
+  const [best] = Object.values(peers).sort((a, b) => median(b) - median(a));
+  return { ...mapValues({ ours, ...peers }, summarize), vsPeer: ratio(ours, best) };
+}
+
 const MODES = {
   unchecked: ['authorizer', { checkRevocation: false }],
   delayed: ['authorizer', { checkRevocation: true, delaySeconds: 5 }],

@@ -3,6 +3,7 @@ import { GetItemCommand } from '@aws-sdk/client-dynamodb';
 import { marshall } from '@aws-sdk/util-dynamodb';
 import { itemSize } from 'dynalite/db/index.js';
 import assert from 'node:assert/strict';
+import { proofMaker } from '../../lib/client/dpop';
 import { assertionMaker } from '../../lib/client/proof';
 import { DEFAULT_MEMORY_MB } from '../../lib/deployment/construct-props';
 import { resolveSettings } from '../../lib/deployment/service-settings';
@@ -58,6 +59,7 @@ export async function measureOtherCalls(stage) {
     trustedIssuers: [workloads.url],
     plans: { free: { requestsPerSecond: 1 }, pro: { requestsPerSecond: 50 } },
     defaultPlan: 'free',
+    dpop: true,
   };
   const server = await startServer(stage, 'ours', { recorded: true, ...settings });
   const store = { ...stage.store, offer: offerOf(resolveSettings(settings)) };
@@ -70,10 +72,15 @@ export async function measureOtherCalls(stage) {
     federation: { issuer: workloads.url, subject: 'job', claims: {} },
   });
   const bySecret = await make('Secret');
+  const bound = await make('Bound', { requireDpop: true });
+  const makeProof = proofMaker(true, Date.now);
   const callsFor = (makeAssertion) =>
     callsWhenWarm(stage, async () => server.requestToken({ clientId }, withAssertion(await makeAssertion())));
   const calls = {
     onPlan: await callsWhenWarm(stage, () => server.requestToken(bySecret)),
+    withDpop: await callsWhenWarm(stage, async () =>
+      server.requestToken(bound, {}, { dpop: await makeProof('POST', `${ISSUER}/token`) }),
+    ),
     byKey: await callsFor(assertionMaker({ privateKey }, clientId, new URL(ISSUER), Date.now)),
     byFederation: await callsFor(() => workloads.mint({ sub: 'job', aud: ISSUER })),
   };

@@ -5,7 +5,7 @@ import { inspect, parseArgs } from 'node:util';
 import { findNode24 } from '../../scripts/node24';
 import { goOffline } from '../support/offline';
 import { measureBackups } from './backups';
-import { measureAuthorizers, measureVerifiers } from './checking';
+import { measureAuthorizers, measureProofs, measureVerifiers } from './checking';
 import { costOfAMillion, costOfProtecting, measureOtherCalls, measureUse } from './cost';
 import { measureFloods, measureFullList, measureLargeTable } from './growth';
 import { measureImport } from './importing';
@@ -19,6 +19,7 @@ const TARGETS = {
   coldStartVsPeer: ['at most', 0.5],
   throughputVsPeer: ['at least', 1.7],
   verifyVsPeer: ['at least', 1],
+  dpopVsPeer: ['at least', 2.5],
   verifyFirstVsJose: ['at most', 1.1],
   authorizerColdVsPeer: ['at most', 1.15],
   authorizerColdCheckedVsPeer: ['at most', 1.6],
@@ -28,6 +29,7 @@ const TARGETS = {
   cpuVsTunedFloor: ['at most', 1.3],
   awsCallsPerToken: ['at most', 1],
   awsCallsPerTokenOnPlan: ['at most', 1],
+  awsCallsPerTokenWithDpop: ['at most', 1],
   awsCallsPerTokenByKey: ['at most', 2],
   awsCallsPerTokenByFederation: ['at most', 2],
   peakRssMb: ['at most', 128],
@@ -40,6 +42,7 @@ const MEASUREMENTS = {
   use: measureUse,
   otherCalls: measureOtherCalls,
   checksASecond: measureVerifiers,
+  proofsASecond: measureProofs,
   authorizers: measureAuthorizers,
   floods: measureFloods,
   fullListMs: measureFullList,
@@ -83,6 +86,7 @@ const figures = mapValues(
     throughputVsTunedPeer: warm.throughputVsTunedPeer.median,
     throughputVsKeycloak: 1000 / warm.ours.cpuMs.median / measured.keycloak.tokensACpuSecond,
     verifyVsPeer: checksASecond.again.vsPeer.median,
+    dpopVsPeer: measured.proofsASecond.vsPeer.median,
     verifyFirstVsPeer: checksASecond.first.vsPeer.median,
     verifyFirstVsJose: checksASecond.first.timeVsJose.median,
     authorizerColdVsPeer: authorizers.coldVsPeer.median,
@@ -93,6 +97,7 @@ const figures = mapValues(
     cpuVsTunedFloor: warm.cpuVsTunedFloor.median,
     awsCallsPerToken: use.awsCalls,
     awsCallsPerTokenOnPlan: measured.otherCalls.onPlan,
+    awsCallsPerTokenWithDpop: measured.otherCalls.withDpop,
     awsCallsPerTokenByKey: measured.otherCalls.byKey,
     awsCallsPerTokenByFederation: measured.otherCalls.byFederation,
     peakRssMb: Math.max(warm.ours.peakRssMb, largeTable.memory.at(-1).peakRssMb),

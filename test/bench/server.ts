@@ -44,10 +44,10 @@ export async function startServer(stage, name, { flags, ...settings } = {}) {
   const url = contender.firstMessage;
   const agent = new Agent({ keepAlive: true });
 
-  const requestToken = (credential, fields) =>
+  const requestToken = (credential, fields, headers) =>
     new Promise((resolve, reject) => {
       const sentAt = performance.now();
-      request(`${url}/token`, { method: 'POST', headers: FORM, agent }, (response) => {
+      request(`${url}/token`, { method: 'POST', headers: { ...FORM, ...headers }, agent }, (response) => {
         let text = '';
         response.on('data', (chunk) => (text += chunk));
         response.on('end', () => {

@@ -60,6 +60,7 @@ async function buildContenders(folder) {
     floor: await bundle('floor', stock),
     tunedFloor: await bundle('tuned-floor', FUNCTION_BUILD),
     empty: await bundle('empty', FUNCTION_BUILD),
+    proofs: await bundle('proofs', stock),
     verifiers: await bundle('verifiers', FUNCTION_BUILD),
   };
 }

@@ -4,7 +4,7 @@ const { pathToFileURL } = require('node:url');
 
 /** See environment.cjs. */
 const LOADED_OUTSIDE =
-  /\brequire\(("(?:dynalite|@aws-sdk\/|aws-cdk-lib|constructs|cdk-nag|@cloud-copilot\/|ajv|@seriousme\/|jose|openid-client)[^"]*")\)/g;
+  /\brequire\(("(?:dynalite|@aws-sdk\/|aws-cdk-lib|constructs|cdk-nag|@cloud-copilot\/|ajv|@seriousme\/|jose|openid-client|oauth4webapi)[^"]*")\)/g;
 
 module.exports = {
   process(source, file) {

@@ -72,3 +72,17 @@ test.each([
   expect(() => verifierWith(dpop)).toThrow('dpop');
   expect(() => toRule({ dpop }, resolveSettings({}), audience, 'protect()')).toThrow('dpop');
 });
+
+test('a signature of any length is a refusal, and never an error of ours', async () => {
+  const verifier = verifierWith({ publicUrl: audience });
+  for (const {
+    requests: [good],
+  } of dpop_cases.slice(0, 5)) {
+    for (const signature of ['', 'A', 'AAAA', 'A'.repeat(1000)]) {
+      const cut = { authorization: good.authorization, dpop: good.dpop[0].replace(/[^.]+$/, signature) };
+      expect((await failureOf(verifier.verifyRequest({ method: 'GET', url: '/orders', headers: cut }))).code).toBe(
+        'proof_invalid',
+      );
+    }
+  }
+});

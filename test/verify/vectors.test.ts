@@ -61,26 +61,32 @@ test.each(request_cases.map((each) => [each.name, each]))('a request with %s', a
   expect([overHttp, inLambda]).toEqual([status, status]);
 });
 
-test.each(dpop_cases.map((each) => [each.name, each]))('DPoP: %s', async (_, { public_url, required, requests }) => {
-  let time;
-  const dpop = public_url === null ? undefined : { publicUrl: public_url, required };
-  const guard = createVerifier({ issuer, audience, jwks, dpop, now: () => time }).middleware();
-  const api = await listen(
-    createServer((incoming, response) => guard(incoming, response, () => response.end('{"code":null,"message":""}'))),
-  );
-  try {
-    for (const { method, path, authorization, dpop, headers, later = 0, code, says = '' } of requests) {
-      time = (now + later) * 1000;
-      const options = { method, path, headers: { ...headers, authorization, dpop }, agent: false };
-      const response = await new Promise((resolve) => request(api.url, options, resolve).end());
-      expect([response.statusCode, { ...(await json(response)) }]).toEqual([
-        code ? 401 : 200,
-        { code, message: expect.stringContaining(says) },
-      ]);
+describe.each(['node:crypto', 'WebCrypto'])('with %s', (engine) => {
+  const { getBuiltinModule } = process;
+  beforeAll(() => void (process.getBuiltinModule = engine === 'WebCrypto' ? undefined : getBuiltinModule));
+  afterAll(() => void (process.getBuiltinModule = getBuiltinModule));
+
+  test.each(dpop_cases.map((each) => [each.name, each]))('DPoP: %s', async (_, { public_url, required, requests }) => {
+    let time;
+    const dpop = public_url === null ? undefined : { publicUrl: public_url, required };
+    const guard = createVerifier({ issuer, audience, jwks, dpop, now: () => time }).middleware();
+    const api = await listen(
+      createServer((incoming, response) => guard(incoming, response, () => response.end('{"code":null,"message":""}'))),
+    );
+    try {
+      for (const { method, path, authorization, dpop, headers, later = 0, code, says = '' } of requests) {
+        time = (now + later) * 1000;
+        const options = { method, path, headers: { ...headers, authorization, dpop }, agent: false };
+        const response = await new Promise((resolve) => request(api.url, options, resolve).end());
+        expect([response.statusCode, { ...(await json(response)) }]).toEqual([
+          code ? 401 : 200,
+          { code, message: expect.stringContaining(says) },
+        ]);
+      }
+    } finally {
+      await api.close();
     }
-  } finally {
-    await api.close();
-  }
+  });
 });
 
 test('there is a case for every code', () => {

@@ -1,6 +1,5 @@
 /** The checks of RFC 9449 §4.3, for `/token`, the authorizer and the verifier. Check 10 is for nonces, which we do not give. */
-import { base64url, compactVerify } from 'jose';
-import { isRecord, tryParseJson } from '../../primitives/json';
+import { base64url } from 'jose';
 import { SECOND } from '../../primitives/time';
 import { badProof } from '../errors';
 import { ProofKeys, type ProofKey } from './proof-keys';
@@ -23,8 +22,6 @@ export interface CheckedProof {
   iat: number;
 }
 
-const decoder = new TextDecoder();
-
 /** Checks 1 and 2. HTTP joins two headers with a comma. */
 function assertOneJwt(proof: string): void {
   if (proof.length > MAX_PROOF_LENGTH) {
@@ -33,15 +30,6 @@ function assertOneJwt(proof: string): void {
   if (!/^[\w-]+\.[\w-]+\.[\w-]*$/.test(proof)) {
     throw badProof(proof.includes(',') ? 'must come in exactly one header' : 'is not a well-formed JWT');
   }
-}
-
-/** Check 6. */
-async function signedClaims(proof: string, { key }: ProofKey): Promise<Record<string, unknown>> {
-  const { payload } = await compactVerify(proof, key).catch(() => {
-    throw badProof('is not signed by the key in its jwk header, or that is an RSA key of under 2,048 bits');
-  });
-  const claims = tryParseJson(decoder.decode(payload));
-  return isRecord(claims) ? claims : {};
 }
 
 /** Checks 3, 8, 9 and 11. */
@@ -100,7 +88,11 @@ export function createProofChecker(): ProofChecker {
     if (token && token.keyThumbprint !== key.thumbprint) {
       throw badProof('is signed with another key than the one to which the token is bound');
     }
-    const claims = await signedClaims(proof, key);
+    // Check 6.
+    const claims = await key.readSigned(proof);
+    if (!claims) {
+      throw badProof('is not signed by the key in its jwk header');
+    }
     const { jti, iat } = checkClaims(claims, expected, now);
     if (token && claims.ath !== (await hashOf(token.text, key))) {
       throw badProof("needs the token's SHA-256 hash, in base64url, as its ath");

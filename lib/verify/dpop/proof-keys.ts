@@ -4,14 +4,16 @@ import { PROOF_ALGORITHMS, PROOF_TYPE } from '../../domain/tokens/dpop';
 import { BoundedMap } from '../../primitives/bounded-map';
 import { isRecord } from '../../primitives/json';
 import { badProof } from '../errors';
+import { signedReader, type SignedReader } from './signatures';
 
 const MAX_KEYS = 1000;
+const MIN_RSA_BITS = 2048;
 const PRIVATE_MEMBERS = ['d', 'p', 'q', 'dp', 'dq', 'qi', 'k'];
 /** EdDSA is the older name of Ed25519, which many libraries still send. */
 const ACCEPTED_ALGORITHMS = [...PROOF_ALGORITHMS, 'EdDSA'];
 
 export interface ProofKey {
-  key: CryptoKey;
+  readSigned: SignedReader;
   /** RFC 7638. */
   thumbprint: string;
   /** The token that came with this key last, and its hash. */
@@ -43,14 +45,18 @@ async function readKey(proof: string): Promise<ProofKey> {
   }
   const { kty, crv, x, y, n, e } = jwk as JWK;
   const essentials = { kty, crv, x, y, n, e };
-  try {
-    return {
-      key: (await importJWK(essentials, alg)) as CryptoKey,
-      thumbprint: await calculateJwkThumbprint(essentials),
-    };
-  } catch {
+  const key = (await importJWK(essentials, alg).catch(() => undefined)) as Partial<CryptoKey> | undefined;
+  if (key?.type !== 'public') {
     throw badProof(`has a jwk header that is not a key for ${alg}`);
   }
+  const { modulusLength = MIN_RSA_BITS } = key.algorithm as { modulusLength?: number };
+  if (modulusLength < MIN_RSA_BITS) {
+    throw badProof('has an RSA key of under 2,048 bits');
+  }
+  const thumbprint = await calculateJwkThumbprint(essentials).catch(() => {
+    throw badProof('has a jwk header whose members are not all text');
+  });
+  return { readSigned: signedReader(key as CryptoKey, alg), thumbprint };
 }
 
 export class ProofKeys {
