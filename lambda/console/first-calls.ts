@@ -57,8 +57,9 @@ public class FirstCall {
 }`,
 });
 
-const PROOF_FLAGS = { key: '--private-key private.pem', workload: '--assertion-file TOKEN_FILE' };
+const PROOF_FLAGS = { secret: '', key: ' --private-key private.pem', workload: ' --assertion-file TOKEN_FILE' };
 
-/** Gets a token for credentials that have no secret. */
-export const tokenCommand = (file: string, proof: keyof typeof PROOF_FLAGS): string =>
-  `npx --no tokenwell token --credentials ${file} ${PROOF_FLAGS[proof]}`;
+export type ProofKind = keyof typeof PROOF_FLAGS;
+
+export const tokenCommand = (file: string, proof: ProofKind): string =>
+  `npx --no tokenwell token --credentials ${file}${PROOF_FLAGS[proof]}`;

@@ -14,7 +14,9 @@ import { hiddenFields, visitor } from '../support/visitor';
 import { OPERATOR, useWorld } from '../support/world';
 import { ACCESS, ANYONE, MEMBER_EMAIL, SIGNED_IN } from './table';
 
-const world = useWorld({ settings: { signingAlgorithm: 'ES256', trustedIssuers: ['https://ci.example.com'] } });
+const world = useWorld({
+  settings: { signingAlgorithm: 'ES256', dpop: true, trustedIssuers: ['https://ci.example.com'] },
+});
 const callers = {};
 let shop, rival, credential, before, restore;
 

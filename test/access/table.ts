@@ -66,6 +66,8 @@ export const ACCESS = {
     { 'federation.issuer': 'https://ci.example.com', 'federation.subject': 'job' },
   ],
   [`POST ${OWN}/security/addresses`]: [MANAGERS, { allowed_ips: '203.0.113.7' }],
+  [`GET ${OWN}/security/bound-tokens`]: [MANAGERS],
+  [`POST ${OWN}/security/bound-tokens`]: [MANAGERS, { require_dpop: 'yes' }],
   [`GET ${PEOPLE}`]: [MEMBERS],
   [`POST ${PEOPLE}/invite`]: [OWNERS, { email: 'new@example.com', role: 'owner' }],
   [`POST ${PEOPLE}/role`]: [OWNERS, { email: MEMBER_EMAIL, role: 'owner' }],

@@ -9,6 +9,7 @@ import { hasFullAccess, permissionLabels } from '../plan';
 import { addressesOf, federationOf, readProofDraft, toProofDraft, type ProofDraft } from '../proof-form';
 import { field } from '../respond';
 import type { ConsoleContext } from '../site';
+import { DPOP_HINT, DpopField, offersDpop } from './dpop-fields';
 import { ExpiryField, usualExpiry } from './expiry-field';
 import { Select, TextField } from './forms';
 import type { Page } from './layout';
@@ -24,6 +25,8 @@ export interface Change {
   hint?: string;
   /** It can undo nobody's work, so a stale form is saved all the same. */
   onlyAdds?: true;
+  /** Where this is false, the page does not exist. */
+  isOffered?: (c: ConsoleContext) => boolean;
   /** With a `problem`, they hold what was typed. */
   Fields: Page<{ problem?: Refusal }>;
   request: (c: ConsoleContext) => UpdateRequest;
@@ -44,6 +47,9 @@ function draftOf(c: ConsoleContext): ProofDraft {
   const held = toProofDraft(c.var.credential);
   return c.req.method === 'POST' ? readProofDraft(c, held) : held;
 }
+
+/** Only a plain no lifts the requirement. */
+const asksForDpop = (c: ConsoleContext): boolean => field(c, 'require_dpop') !== 'no';
 
 export const CHANGES = {
   name: {
@@ -141,6 +147,18 @@ export const CHANGES = {
     Fields: ({ c, problem }) => <AddressField c={c} draft={draftOf(c)} problem={problem} />,
     request: (c) => ({ allowedIps: addressesOf(draftOf(c)) }),
     notice: ({ allowedIps }) => `The addresses are saved: ${allowedIps.join(', ') || 'any address is allowed'}.`,
+  },
+  requireDpop: {
+    path: '/security/bound-tokens',
+    title: 'Change token binding',
+    button: 'Save token binding',
+    hint: `${DPOP_HINT} Once that is required, a request with no proof gets no token, and unbound tokens may stop at once.`,
+    isOffered: offersDpop,
+    Fields: ({ c, problem }) => (
+      <DpopField c={c} isRequired={problem ? asksForDpop(c) : c.var.credential.requireDpop} />
+    ),
+    request: (c) => ({ requireDpop: asksForDpop(c) }),
+    notice: ({ requireDpop }) => `The binding is saved: ${requireDpop ? 'required' : 'not required'}.`,
   },
   // Only the platform sets these.
   claims: undefined,

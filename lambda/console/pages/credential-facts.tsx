@@ -56,6 +56,13 @@ const FACTS: Record<Aspect, Fact> = {
     show: ({ assertions }) => assertions !== 'strict' && capitalize(assertions),
     byDefault: 'Strict',
   },
+  requireDpop: {
+    label: 'Bound tokens',
+    show: ({ requireDpop }, c) =>
+      requireDpop &&
+      (c.env.site.settings.dpop ? 'Required (DPoP)' : 'Required, but no longer offered, so no token is issued'),
+    byDefault: 'Not required',
+  },
   claims: {
     label: 'Extra claims',
     show({ merchantClaims, claims }) {

@@ -2,6 +2,7 @@ import { stateOf, type Aspect } from '../../../lib/domain/credentials/aspects';
 import type { Refusal } from '../../../lib/primitives/errors';
 import { CHANGES } from './credential-changes';
 import { changeableFact, credentialPath } from './credential-facts';
+import { offersDpop } from './dpop-fields';
 import { Form, Problem } from './forms';
 import { Layout, type Page } from './layout';
 import { Facts, Table, Time } from './parts';
@@ -42,7 +43,12 @@ export const ProofsPage: Page<{ problem?: Refusal }> = ({ c, problem }) => {
   const own = credentialPath(c);
   const hasKeys = credential.publicKeys.length > 0;
   const offersWorkload = c.env.site.settings.trustedIssuers.length > 0 || credential.federation !== undefined;
-  const aspects: (Aspect | false)[] = [hasKeys && 'assertions', offersWorkload && 'federation', 'allowedIps'];
+  const aspects: (Aspect | false)[] = [
+    hasKeys && 'assertions',
+    offersWorkload && 'federation',
+    'allowedIps',
+    offersDpop(c) && 'requireDpop',
+  ];
   return (
     <Layout c={c} title="Keys and addresses" section="credentials">
       <h1>Keys and addresses</h1>

@@ -3,6 +3,7 @@ import { linksFor } from '../links';
 import { planRequires } from '../plan';
 import type { ProofDraft } from '../proof-form';
 import type { ConsoleContext } from '../site';
+import { DpopChoice } from './dpop-fields';
 import { ExpiryField } from './expiry-field';
 import { Form, Problem, SubmitOrCancel, TextField } from './forms';
 import { Layout, type Page } from './layout';
@@ -17,6 +18,7 @@ export interface Draft extends Access, ProofDraft {
   expiry: string;
   /** Whether a key was pasted. Without it, the form must not quietly make a secret. */
   hadKey: boolean;
+  requireDpop: boolean;
 }
 
 const takesWorkloads = (c: ConsoleContext): boolean => c.env.site.settings.trustedIssuers.length > 0;
@@ -76,6 +78,7 @@ export const GeneratePage: Page<{ draft: Draft; problem?: Refusal }> = ({ c, dra
         <PermissionPicker c={c} access={draft} problem={problem} />
         <ExpiryField c={c} label="Expires" value={draft.expiry} problem={problem} />
         <ProofFields c={c} draft={draft} problem={problem} />
+        {c.env.site.settings.dpop && <DpopChoice c={c} checked={draft.requireDpop} />}
         <SubmitOrCancel label="Generate" cancelTo={links.credentials} />
       </Form>
     </Layout>

@@ -20,6 +20,7 @@ function limitsOf(c: ConsoleContext, plan: NamedPlan, liveCount: number): [strin
   const requirements: Record<PlanRequirement, [string, Child]> = {
     'no-secret': ['Proof', `${capitalize(alternativesIn(c))}, and no secret`],
     addresses: ['Addresses', 'Each credential lists those that it is used from'],
+    dpop: ['Bound tokens', 'Each credential requires them (DPoP)'],
   };
   const limits: ([string, Child] | false)[] = [
     ['Token requests', `${requestsPerSecond} a second for each credential`],

@@ -1,11 +1,9 @@
-import { curlCommand, secretInFile, whoamiCommand } from '../../../lib/deployment/curl-command';
-import { PATHS } from '../../../lib/deployment/routes';
 import { deadlineOf } from '../../../lib/domain/credentials/credential';
 import { toCredentialsFile, type IssuedCredential } from '../../../lib/domain/credentials/credentials-file';
 import { toJsonText } from '../../../lib/primitives/json';
-import { firstCalls, tokenCommand } from '../first-calls';
 import { linksFor } from '../links';
 import { permissionLabels, planRequires } from '../plan';
+import { FirstCalls } from './examples';
 import { Layout, type Page } from './layout';
 import { Copyable, Facts, Permissions, Time } from './parts';
 import { Warnings } from './proof-fields';
@@ -18,35 +16,6 @@ function fileName({ name }: IssuedCredential, suffix: string | undefined): strin
   const words = name.toLowerCase().match(/[\p{L}\p{N}][\p{L}\p{M}\p{N}]*/gu) ?? ['api'];
   return `${[...words.join('-')].slice(0, 40).join('')}-credentials${suffix ? `-${suffix}` : ''}.json`;
 }
-
-const FirstCalls: Page<{ clientId: string; file: string }> = ({ c, clientId, file }) => {
-  const { issuer, tokenUrl, settings } = c.env.site;
-  return (
-    <>
-      <details name="language" open>
-        <summary class="plain">curl</summary>
-        <Copyable what="curl command" text={curlCommand(tokenUrl, clientId, secretInFile(file))} />
-        <Copyable what="first call" text={whoamiCommand(issuer)} />
-      </details>
-      {Object.entries(firstCalls(file, issuer + PATHS.whoami)).map(([language, code]) => (
-        <details name="language">
-          <summary class="plain">{language}</summary>
-          <p class="hint">Ask {settings.platformName} for the tokenwell library in this language.</p>
-          <Copyable what={`${language} example`} text={code} />
-        </details>
-      ))}
-    </>
-  );
-};
-
-const FirstCallWithNoSecret: Page<{ issued: IssuedCredential; file: string }> = ({ c, issued, file }) => {
-  return (
-    <>
-      <Copyable what="command" text={tokenCommand(file, issued.federation ? 'workload' : 'key')} />
-      <Copyable what="first call" text={whoamiCommand(c.env.site.issuer)} />
-    </>
-  );
-};
 
 export const SecretPage: Page<{ issued: IssuedCredential; after: 'generating' | 'rotating' }> = ({
   c,
@@ -108,11 +77,7 @@ export const SecretPage: Page<{ issued: IssuedCredential; after: 'generating' | 
           Start in the folder where you saved the file. Each example reads the file, so none holds a secret.
           {planRequires(c, 'addresses') && ' Run it from one of the allowed addresses.'}
         </p>
-        {clientSecret ? (
-          <FirstCalls c={c} clientId={issued.clientId} file={name} />
-        ) : (
-          <FirstCallWithNoSecret c={c} issued={issued} file={name} />
-        )}
+        <FirstCalls c={c} issued={issued} file={name} />
       </section>
     </Layout>
   );

@@ -1,7 +1,8 @@
-import { Hono } from 'hono';
+import { Hono, type MiddlewareHandler } from 'hono';
 import { assertAspectAsShown, stateOf, type Aspect } from '../../../lib/domain/credentials/aspects';
 import { fingerprintOf, Outdated } from '../../../lib/domain/shown';
 import { updateCredential } from '../../../lib/operations/credentials/update';
+import { notFound } from '../guards';
 import { ChangePage, pageAbove } from '../pages/credential-change';
 import { changeOf, CHANGES, type Change } from '../pages/credential-changes';
 import { RemoveOnlyKeyPage, RemoveWorkloadPage } from '../pages/credential-endings';
@@ -32,6 +33,15 @@ function save(c: ConsoleContext, aspect: Aspect, change: Change): Promise<Respon
   );
 }
 
+const ifOffered =
+  ({ isOffered }: Change): MiddlewareHandler<ConsoleEnv> =>
+  (c, next) => {
+    if (isOffered && !isOffered(c)) {
+      throw notFound();
+    }
+    return next();
+  };
+
 export const changeRoutes = new Hono<ConsoleEnv>()
   .get('/security', manager, whileLive, (c) => render(c, <ProofsPage c={c} />))
 
@@ -60,7 +70,9 @@ for (const aspect of Object.keys(CHANGES) as Aspect[]) {
   const change = changeOf(aspect);
   if (change) {
     changeRoutes
-      .get(change.path, manager, whileLive, (c) => render(c, <ChangePage c={c} aspect={aspect} change={change} />))
-      .post(change.path, manager, (c) => save(c, aspect, change));
+      .get(change.path, manager, ifOffered(change), whileLive, (c) =>
+        render(c, <ChangePage c={c} aspect={aspect} change={change} />),
+      )
+      .post(change.path, manager, ifOffered(change), (c) => save(c, aspect, change));
   }
 }

@@ -16,7 +16,7 @@ import { AlreadyGeneratedPage } from '../pages/messages';
 import { permissionsOf, readAccess } from '../pages/permission-picker';
 import { NoRoomPage } from '../pages/plan';
 import { SecretPage } from '../pages/secret';
-import { countLive, planIn } from '../plan';
+import { countLive, planIn, planRequires } from '../plan';
 import { addressesOf, federationOf, readProofDraft, toProofDraft } from '../proof-form';
 import { field, render, submit } from '../respond';
 import { isFound, readSearch, withoutSecrets } from '../search';
@@ -31,6 +31,8 @@ const readDraft = (c: ConsoleContext): Draft => ({
   ...readProofDraft(c),
   hadKey: Boolean(field(c, 'public_keys').trim() || field(c, 'hadKey')),
   expiry: field(c, 'expiry'),
+  // The plan's tick is disabled, and a browser does not send a disabled box.
+  requireDpop: Boolean(field(c, 'require_dpop')) || planRequires(c, 'dpop'),
 });
 
 function pastedKey(c: ConsoleContext): string {
@@ -54,6 +56,7 @@ function toRequest(c: ConsoleContext, draft: Draft): CredentialRequest {
     publicKeys: draft.hadKey ? [pastedKey(c)] : undefined,
     federation: federationOf(draft),
     allowedIps: addressesOf(draft),
+    requireDpop: draft.requireDpop,
   };
 }
 
@@ -83,6 +86,7 @@ export const credentialListRoutes = new Hono<ConsoleEnv>()
       permissions: [],
       expiry: '',
       hadKey: false,
+      requireDpop: false,
       ...toProofDraft({}),
     };
     return render(c, <GeneratePage c={c} draft={draft} />);
