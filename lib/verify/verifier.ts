@@ -7,7 +7,7 @@ import { createStandingCheck } from './introspection';
 import { createMiddleware, type NodeResponse, type RouteParams } from './middleware';
 import { checkOptions, type VerifierOptions } from './options';
 import { headerOf, methodAndPathOf, type RequestWithHeaders } from './request';
-import type { Requirements } from './requirements';
+import { refusalByRequirements, type Requirements } from './requirements';
 import { checkAuthorization, createTokenChecker } from './token-checker';
 
 export interface Verifier {
@@ -51,6 +51,19 @@ export function createVerifier(options: VerifierOptions): Verifier {
     };
     return checkAuthorization(check, headerOf(request, 'authorization'), proofs, requirements);
   };
+  /** A proof passes once, so a request's second middleware must go by what its first one proved. */
+  const proven = new WeakMap<RequestWithHeaders, VerifiedToken>();
+  const guardRequest: Verifier['verifyRequest'] = async (request, requirements = {}) => {
+    const token = proven.get(request) ?? (await verifyRequest(request));
+    if (token.keyThumbprint !== undefined && !proven.has(request)) {
+      proven.set(request, structuredClone(token));
+    }
+    const refusal = refusalByRequirements(token, requirements);
+    if (refusal) {
+      throw refusal;
+    }
+    return token;
+  };
   /** With no request there is no proof, so where proofs are required no token passes. */
   const withNoRequest = required ? { required, read: noRequest } : undefined;
   const asBearer = withNoRequest && { hasDpopScheme: false, proofs: withNoRequest };
@@ -60,6 +73,6 @@ export function createVerifier(options: VerifierOptions): Verifier {
     verifyHeader: (authorization, requirements) =>
       checkAuthorization(check, authorization, withNoRequest, requirements),
     verifyRequest,
-    middleware: (requirements) => createMiddleware(verifyRequest, requirements),
+    middleware: (requirements) => createMiddleware(guardRequest, requirements),
   };
 }

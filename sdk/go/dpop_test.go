@@ -50,8 +50,9 @@ func TestDPoPVectors(t *testing.T) {
 			if each.PublicURL != "" {
 				verifier = withProofs(verifier, DPoPConfig{each.PublicURL, each.Required})
 			}
-			// The proof names the path from before a router strips its prefix.
-			api := http.StripPrefix("/", verifier.Middleware()(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {})))
+			// The proof names the path from before a router strips its prefix, and a second guard is no replay.
+			guard := verifier.Middleware()
+			api := http.StripPrefix("/", guard(guard(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {}))))
 			for _, request := range each.Requests {
 				clock.elapsed.Store(int64(request.Later * time.Second))
 				response, refusal := httptest.NewRecorder(), VerificationError{}

@@ -10,6 +10,9 @@ import (
 
 type callerKey struct{}
 
+// provenKey holds the text of the token that a verifier has accepted for this request.
+type provenKey struct{ verifier *Verifier }
+
 // Caller returns the token that Middleware accepted. It is nil anywhere else.
 func Caller(ctx context.Context) *VerifiedToken {
 	token, _ := ctx.Value(callerKey{}).(*VerifiedToken)
@@ -22,12 +25,14 @@ func (v *Verifier) Middleware(requirements ...Requirement) func(http.Handler) ht
 		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 			presented := presentedIn(Request{Method: r.Method, Path: rawPath(r), Header: r.Header})
 			presented.routed = r
+			presented.isProven = r.Context().Value(provenKey{v}) == presented.token
 			token, err := v.verify(r.Context(), presented, requirements)
 			if err != nil {
 				writeRefusal(w, err)
 				return
 			}
-			next.ServeHTTP(w, r.WithContext(context.WithValue(r.Context(), callerKey{}, token)))
+			ctx := context.WithValue(r.Context(), provenKey{v}, presented.token)
+			next.ServeHTTP(w, r.WithContext(context.WithValue(ctx, callerKey{}, token)))
 		})
 	}
 }

@@ -17,6 +17,8 @@ type Request struct {
 
 // presentation is a token, and all that came with it.
 type presentation struct {
+	// isProven says that an outer Middleware of this verifier has spent this request's proof.
+	isProven bool
 	Request
 	token  string
 	isDPoP bool

@@ -110,8 +110,10 @@ func (v *Verifier) check(ctx context.Context, presented presentation, requiremen
 	if err != nil {
 		return nil, err
 	}
-	if err := v.checkBinding(presented, verified); err != nil {
-		return nil, err
+	if !presented.isProven {
+		if err := v.checkBinding(presented, verified); err != nil {
+			return nil, err
+		}
 	}
 	if v.standings != nil {
 		if err := v.standings.check(ctx, token, verified); err != nil {

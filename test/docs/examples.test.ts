@@ -1,10 +1,10 @@
 import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { codeBlocks } from '../support/markdown';
-import { CLI, succeed, useDev } from '../support/processes';
+import { CLI, succeed, useDev, withProps } from '../support/processes';
 import { scratch } from '../support/tools';
 
-const dev = useDev();
+const dev = useDev({ cwd: withProps({ dpop: true }) });
 let cwd, token;
 
 // A user's project, with the package installed and the credentials file where each page says.
@@ -86,4 +86,10 @@ test("the reference's server opens a merchant's orders to its own token alone", 
     }
     server.close();`);
   expect(statuses).toBe('200\n403\n401\n');
+});
+
+test('the page on bound tokens calls the API from Node and from a shell', async () => {
+  const page = 'docs/bound-tokens.md';
+  const outputs = await Promise.all([node(examples(page, 'js')[0]), shell(examples(page, 'sh')[0])]);
+  expect(outputs).toEqual(Array(2).fill(expect.stringContaining(DEMO)));
 });

@@ -23,8 +23,10 @@ test.each(FUNCTIONS)('the %s bundle holds nothing local, and no search for AWS c
   expect(sources.filter((path) => unwanted.test(path))).toEqual([]);
 });
 
-test('the code that checks assertions is not in the bundle that a cold start parses', async () => {
-  expect((await sourcesOf('token')).filter((path) => /token\/assertions\/|domain\/proofs\//.test(path))).toEqual([]);
+test('the code that checks assertions and proofs is not in the bundle that a cold start parses', async () => {
+  expect(
+    (await sourcesOf('token')).filter((path) => /token\/assertions\/|domain\/proofs\/|verify\/dpop\//.test(path)),
+  ).toEqual([]);
 });
 
 test.each([

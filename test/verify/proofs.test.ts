@@ -86,3 +86,18 @@ test('a signature of any length is a refusal, and never an error of ours', async
     }
   }
 });
+
+test('two middlewares on one request both take its proof, and each holds to its own requirements', async () => {
+  const verifier = verifierWith({ publicUrl: audience });
+  const request = { method: 'GET', url: '/orders', headers };
+  const statusOf = (given, required) =>
+    new Promise((resolve) =>
+      verifier.middleware(required)(given, { writeHead: resolve, end() {} }, () => resolve(200)),
+    );
+  expect([
+    await statusOf(request),
+    await statusOf(request, { targetId: 'shop' }),
+    await statusOf(request, { targetId: 'rival' }),
+    await statusOf({ ...request }),
+  ]).toEqual([200, 200, 403, 401]);
+});

@@ -4,10 +4,12 @@ import { once } from 'node:events';
 import { chmodSync, writeFileSync } from 'node:fs';
 import { createServer, request } from 'node:http';
 import { join } from 'node:path';
+import { proofMaker, tokenHeaders } from '../../../lib/client/dpop';
 import { listen, sendJson } from '../../../lib/local/http';
 import { revokeCredential } from '../../../lib/operations/credentials/revoke';
 import { createMerchant } from '../../../lib/operations/merchants/create';
 import { readAtMost } from '../../../lib/primitives/streams';
+import { call, formOf } from '../../support/http';
 import { codeBlocks } from '../../support/markdown';
 import { scratch } from '../../support/tools';
 import { freePort, until } from '../../support/waiting';
@@ -18,7 +20,7 @@ const apis = [{ audience: REPORTS, permissions: ['orders:read'] }];
 // A large catalogue, so that its header tests the gateways' buffers.
 const padding = Array.from({ length: 20 }, (_, index) => ({ name: `${index}${'x'.repeat(245)}` }));
 const permissions = [{ name: 'orders:read' }, { name: 'orders:write' }, ...padding];
-const world = useWorld({ settings: { forwardAuth: true, audience: AUDIENCE, permissions, apis } });
+const world = useWorld({ settings: { forwardAuth: true, dpop: true, audience: AUDIENCE, permissions, apis } });
 const [NGINX, CACHE_PATH, CACHE_USE] = codeBlocks('docs/gateways.md', 'nginx');
 
 function nginx(folder, server, inHttp = '') {
@@ -92,7 +94,29 @@ function useGateway(configure, tokenwellUrl = () => world.url) {
     await until(command, () => send('/').catch(() => undefined), { seconds: 20 });
   });
   afterAll(() => (child.kill(), ended));
-  return send;
+  return Object.assign(send, { origin: () => `http://127.0.0.1:${port}` });
+}
+
+/** The statuses of a bound token with its proof, with that proof again, with none, and with another API's. */
+async function boundCalls(send, origin) {
+  const makeProof = proofMaker(true, world.now);
+  const tokenUrl = `${world.url}/token`;
+  const request = { method: 'POST', body: formOf(credential), headers: { dpop: await makeProof('POST', tokenUrl) } };
+  const bound = (await call(tokenUrl, request)).body.access_token;
+  const path = `/merchants/${credential.targetId}/orders`;
+  const headersFor = (base) => tokenHeaders(bound, { method: 'PUT', url: base + path }, makeProof);
+  const good = await headersFor(origin);
+  const forged = { 'x-forwarded-host': 'other.example.com', 'x-forwarded-proto': 'https' };
+  const statuses = [];
+  for (const headers of [
+    good,
+    good,
+    { authorization: good.authorization },
+    { ...(await headersFor('https://other.example.com')), ...forged },
+  ]) {
+    statuses.push(await send(`${path}?page=2`, { method: 'PUT', headers }));
+  }
+  return statuses;
 }
 
 describe.each(Object.keys(GATEWAYS))('%s', (name) => {
@@ -126,6 +150,11 @@ describe.each(Object.keys(GATEWAYS))('%s', (name) => {
     const body = 'order '.repeat(1000);
     expect([await send(ownPath(), { method: 'POST', body }), reached]).toMatchObject([200, [{ method: 'POST', body }]]);
   });
+
+  test('a bound token passes only with a new proof for this gateway', async () =>
+    expect(await boundCalls(send, name === 'nginx' ? 'https://api.example.com' : send.origin())).toEqual([
+      200, 401, 401, 401,
+    ]));
 
   test('no bad call reaches the API', async () => {
     const writer = await world.credential({ targetId: credential.targetId, permissions: ['orders:write'] });
@@ -161,8 +190,8 @@ describe.each(Object.keys(GATEWAYS))('%s, with Tokenwell down', (name) => {
 
 describe('nginx with its cache', () => {
   const OTHER_API = NGINX.replace(`audience=${AUDIENCE}`, `audience=${REPORTS}`).replace(
-    /(server_name .*|(?<=8000;))\n/,
-    '\nserver_name reports;\n',
+    'server_name api.example.com',
+    'server_name reports',
   );
   const send = useGateway((folder, localize) =>
     nginx(
@@ -173,6 +202,9 @@ describe('nginx with its cache', () => {
       CACHE_PATH.replace('/dev/shm/tokenwell', join(folder, 'cache')),
     ),
   );
+
+  test('keeps no answer about a bound token', async () =>
+    expect(await boundCalls(send, 'https://api.example.com')).toEqual([200, 401, 401, 401]));
 
   test('reuses an answer only for the same token and rule, and still passes the identity on', async () => {
     expect(await world.callsDuring(async () => [await send(), await send(), await send()])).toEqual(['BatchGetItem']);
