@@ -1,4 +1,5 @@
 import { Stack } from 'aws-cdk-lib';
+import { Template } from 'aws-cdk-lib/assertions';
 import { MockIntegration, RestApi } from 'aws-cdk-lib/aws-apigateway';
 import { HttpApi, HttpMethod } from 'aws-cdk-lib/aws-apigatewayv2';
 import { HttpUrlIntegration } from 'aws-cdk-lib/aws-apigatewayv2-integrations';
@@ -173,4 +174,38 @@ describe.each([
     expect(JSON.stringify(open)).toContain('"TOKENWELL_JWKS_URL":"https://auth.example.com/.well-known/jwks.json"');
     expect(JSON.stringify(open)).toMatch(/FnGetAttTokenwellGatewayApi\w+ApiEndpoint/);
   });
+});
+
+describe("dpop's publicUrl, taken from the API itself", () => {
+  function restApiWith(urlOf) {
+    return apiStack((tokenwell, stack) => {
+      const api = new RestApi(stack, 'Api');
+      const method = api.root.addMethod('GET', new MockIntegration());
+      tokenwell.protect(method, { dpop: { publicUrl: urlOf(api, stack) } });
+    });
+  }
+  /** It throws if the template has a cycle. */
+  const deployableRules = (template) =>
+    JSON.stringify(
+      resourcesOf(Template.fromJSON(template).toJSON(), 'Lambda::Function')[0].Environment.Variables
+        .TOKENWELL_ROUTE_RULES,
+    );
+
+  test('makes no cycle as httpApi.apiEndpoint', () => {
+    const template = apiStack((tokenwell, stack) => {
+      const api = new HttpApi(stack, 'Api');
+      tokenwell.protect(routes(api, '/orders', HttpMethod.GET), { dpop: { publicUrl: api.apiEndpoint } });
+    });
+    expect(deployableRules(template)).toMatch(/publicUrl.*"Fn::GetAtt":\["Api\w+","ApiEndpoint"\]/);
+  });
+
+  test('makes no cycle when built from restApiId', () => {
+    const template = restApiWith(
+      ({ restApiId }, { region, urlSuffix }) => `https://${restApiId}.execute-api.${region}.${urlSuffix}/prod`,
+    );
+    expect(deployableRules(template)).toMatch(/publicUrl.*"Ref":"Api\w+".*execute-api/);
+  });
+
+  test('makes a cycle as restApi.url, which names the stage', () =>
+    expect(() => deployableRules(restApiWith(({ url }) => url))).toThrow(/dependency cycle|circular dependency/i));
 });

@@ -8,7 +8,7 @@ const { SqsQueue } = require('aws-cdk-lib/aws-events-targets');
 const { Code, Function: LambdaFunction, Runtime } = require('aws-cdk-lib/aws-lambda');
 const { LogGroup } = require('aws-cdk-lib/aws-logs');
 const { Queue } = require('aws-cdk-lib/aws-sqs');
-const { doNothing, fitToEmulator, resourcesIn } = require('./gaps.cjs');
+const { doNothing, fitToEmulator, gatewayDomain, resourcesIn } = require('./gaps.cjs');
 
 const { name, build, props, withApis, onEmulator, fault, references } = JSON.parse(process.env.TRIAL);
 const { Tokenwell } = require(`${build}/dist/lib/cdk.cjs`);
@@ -35,11 +35,12 @@ function addApis(stack, tokenwell) {
   });
   const http = new HttpApi(stack, 'Http');
   const rest = new RestApi(stack, 'Rest', { cloudWatchRole: false, endpointTypes: [EndpointType.REGIONAL] });
-  const routes = [
-    ...http.addRoutes({ path: '/orders', integration: new HttpLambdaIntegration('Orders', backend) }),
-    rest.root.addResource('orders').addMethod('GET', new LambdaIntegration(backend)),
-  ];
-  tokenwell.protect(routes, { permissions: ['orders:read'] });
+  const routes = http.addRoutes({ path: '/orders', integration: new HttpLambdaIntegration('Orders', backend) });
+  const method = rest.root.addResource('orders').addMethod('GET', new LambdaIntegration(backend));
+  const restDomain = onEmulator ? gatewayDomain() : `${stack.region}.${stack.urlSuffix}`;
+  const restUrl = `https://${rest.restApiId}.execute-api.${restDomain}/prod`;
+  tokenwell.protect(routes, { permissions: ['orders:read'], dpop: { publicUrl: http.apiEndpoint } });
+  tokenwell.protect(method, { permissions: ['orders:read'], dpop: { publicUrl: restUrl } });
   new CfnOutput(stack, 'HttpApiId', { value: http.apiId });
   new CfnOutput(stack, 'RestApiId', { value: rest.restApiId });
 }

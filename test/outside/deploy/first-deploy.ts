@@ -24,7 +24,8 @@ export const currentKeyOf = async (service) =>
 
 /** Returns the credentials file of its merchant. */
 export async function firstDeploy({ step, rotateKeys }, service) {
-  await step('cdk deploy', () => service.deploy({ withApis: true, props: { events: true, leakReports: true } }));
+  const props = { events: true, leakReports: true, dpop: true, forwardAuth: true };
+  await step('cdk deploy', () => service.deploy({ withApis: true, props }));
   await step('tokenwell smoke', () => expectSmoke(service));
 
   let file, token;
@@ -33,6 +34,13 @@ export async function firstDeploy({ step, rotateKeys }, service) {
     file = await service.tokenwell('credentials', 'create', '--target', 'shop', '--name', 'Sync', '--full-access');
     token = await service.tokenFor(file);
     assert.equal((await service.whoami(token)).target_id, 'shop');
+  });
+
+  await step("a gateway's question to /forward-auth", async () => {
+    const { Issuer, Audience } = service.outputs;
+    const query = new URLSearchParams({ audience: Audience, permission: 'orders:read' });
+    const answer = await fetch(`${Issuer}/forward-auth?${query}`, { headers: { authorization: `Bearer ${token}` } });
+    assert.deepEqual([answer.status, answer.headers.get('x-tokenwell-target-id')], [200, 'shop']);
   });
 
   await step('a key rotation, which no token notices', async () => {

@@ -15,6 +15,9 @@ const FAILING_REST_CHECKS = { 'X-Forwarded-For does not get past allowed_ips': /
 /** What an HTTP API answers there in place of a 401. */
 const HTTP_API_REFUSAL = 500;
 
+/** What follows `execute-api` in an API's name there. */
+const gatewayDomain = () => `localhost:${process.env.EMULATOR_PORT}`;
+
 const ANY_METRIC = { namespace: 'None', metricName: 'None', statistic: 'Sum', period: 300 };
 
 // The emulator takes the Region from the signature, which it does not check.
@@ -86,4 +89,12 @@ function fitToEmulator(stack) {
   }
 }
 
-module.exports = { doNothing, fitToEmulator, resourcesIn, FAILING_CHECKS, FAILING_REST_CHECKS, HTTP_API_REFUSAL };
+module.exports = {
+  doNothing,
+  fitToEmulator,
+  gatewayDomain,
+  resourcesIn,
+  FAILING_CHECKS,
+  FAILING_REST_CHECKS,
+  HTTP_API_REFUSAL,
+};
