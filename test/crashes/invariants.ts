@@ -2,6 +2,7 @@
  * What must be so after anything at all has happened. Each takes the survey of the table, and the `requests` that
  * were made: `{ who, row, outcome, result }`, where the outcome is `done`, `said done`, `refused` or `unknown`.
  */
+import { proofMaker } from '../../lib/client/dpop';
 import { liveSecrets, statusOf } from '../../lib/domain/credentials/credential';
 import { PLATFORM } from '../../lib/domain/credentials/holders';
 import { importedSecretHash } from '../../lib/domain/import/foreign-values';
@@ -40,8 +41,11 @@ const knownSecrets = ({ given, requests }) => [
     : []),
 ];
 
-const getsToken = async (world, credential, fields) =>
-  (await world.requestFrom('127.0.0.1', credential, { fields })).status === 200;
+/** With a proof, which a credential may have come to require. */
+async function getsToken(world, credential, fields) {
+  const dpop = await proofMaker(true, world.now)('POST', `${world.url}/token`);
+  return (await world.requestFrom('127.0.0.1', credential, { fields, headers: { dpop } })).status === 200;
+}
 
 export const INVARIANTS = {
   'the trail tells exactly what landed'({ world, holders }) {

@@ -195,6 +195,7 @@ export const OPERATIONS = {
         token_lifetime_seconds: 600,
         allowed_ips: ['127.0.0.0/8', '203.0.113.0/24'],
         assertions: 'compatible',
+        require_dpop: true,
         public_keys: [KEY.pem],
       }),
     records: ['credential.renamed', 'credential.updated'],

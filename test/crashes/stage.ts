@@ -17,7 +17,7 @@ import { OPERATOR, startWorld } from '../support/world';
 export const SHOP = 'the-shop';
 export const KEY = keyPair();
 
-const SETTINGS = { migration: {}, signingAlgorithm: 'ES256', events: true };
+const SETTINGS = { migration: {}, signingAlgorithm: 'ES256', events: true, dpop: true };
 
 const eventOf = (method, rawPath, headers, body) => ({
   rawPath,

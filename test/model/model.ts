@@ -8,7 +8,7 @@
  * | ---------- | ---------------------------------------------------------------------------------------------- |
  * | Merchant   | active, plan, claim/NAME, role/EMAIL, login/EMAIL                                              |
  * | Credential | live, name, expiry, lifetime, compatible, secret/ID (its deadline), key/ID, permission/NAME,   |
- * |            | address/IP, claim/NAME                                                                         |
+ * |            | address/IP, claim/NAME, bearer (its tokens need not be bound)                                  |
  */
 export const ROLES = ['none', 'viewer', 'admin', 'owner'];
 
@@ -87,11 +87,12 @@ export class Deployment {
   }
 
   /** What `/token` gives, or nothing for a refusal. */
-  answer({ credential, secret, key, needsCompatible, address }, now) {
+  answer({ credential, secret, key, needsCompatible, address, isBound }, now) {
     const of = (name) => this.get(`${credential}/${name}`);
     const isProven = secret ? of(`secret/${secret}`) > now : of(`key/${key}`) && (!needsCompatible || of('compatible'));
     const scope = this.usableBy(credential).sort();
-    if (!isProven || !of(`address/${address}`) || !this.isActive(credential, now) || scope.length === 0) {
+    const isAllowed = of(`address/${address}`) && (isBound || of('bearer'));
+    if (!isProven || !isAllowed || !this.isActive(credential, now) || scope.length === 0) {
       return undefined;
     }
     return {
@@ -106,10 +107,11 @@ export class Deployment {
   }
 
   /** What an earlier token still may do, or nothing. An ending that comes over ends each token that was issued without it. */
-  standing({ credential, id, scope, knew }, now) {
+  standing({ credential, id, scope, knew, keyThumbprint }, now) {
     const endings = [`${credential}/ending/all`, `${credential}/ending/${id}`];
     const isEnded = [...this.history].some((change) => endings.includes(change.fact) && !knew.has(change));
-    return isEnded || !this.isActive(credential, now)
+    const lacksBinding = !keyThumbprint && !this.get(`${credential}/bearer`);
+    return isEnded || lacksBinding || !this.isActive(credential, now)
       ? undefined
       : scope.filter((name) => this.usableBy(credential).includes(name));
   }

@@ -2,6 +2,7 @@
 import { decodeJwt, SignJWT } from 'jose';
 import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
+import { proofMaker } from '../../lib/client/dpop';
 import { sha256 } from '../../lib/domain/credentials/identifiers';
 import { readRoster } from '../../lib/operations/credentials/find';
 import { merchantsOf } from '../../lib/operations/members';
@@ -33,6 +34,7 @@ function credentialFacts({ secrets }, credential) {
     ['expiry', credential.expiresAt ?? Infinity],
     ['lifetime', credential.tokenLifetimeSeconds ?? DEFAULT_LIFETIME],
     ['compatible', Number(credential.assertions === 'compatible')],
+    ['bearer', Number(!credential.requireDpop)],
     ...credential.secrets.map(({ hash, expiresAt }) => [`secret/${secretName(hash)}`, expiresAt ?? Infinity]),
     ...credential.publicKeys.map(({ thumbprint }) => [`key/${keyName(thumbprint)}`, 1]),
     ...credential.permissions.map((name) => [`permission/${name}`, 1]),
@@ -56,20 +58,22 @@ export async function readFacts(stage, { world: { store } }) {
   return shown;
 }
 
-/** Every secret that the credential ever had on either side, every key, and one proof that works from every address. */
+/** Every secret that the credential ever had on either side, every key, and one that works from every address, bound and not. */
 function requestsFor(stage, { model }, credential) {
   const address = ADDRESSES.find((ip) => model.get(`${credential}/address/${ip}`)) ?? ADDRESSES[0];
+  const isBound = !model.get(`${credential}/bearer`);
   const proofs = [
     ...[...stage.secrets].filter(([, each]) => each.credential === credential).map(([secret]) => ({ secret })),
     ...Object.keys(KEYS).map((key) => ({ key })),
     ...model.all(credential, 'key').map(([key]) => ({ key, needsCompatible: true })),
-  ].map((proof) => ({ credential, address, ...proof }));
+  ].map((proof) => ({ credential, address, isBound, ...proof }));
   const working = proofs.filter((proof) => model.answer(proof, stage.now())).slice(0, 1);
   const elsewhere = ADDRESSES.filter((ip) => ip !== address);
-  return [...proofs, ...working.flatMap((proof) => elsewhere.map((ip) => ({ ...proof, address: ip })))];
+  const variations = [...elsewhere.map((ip) => ({ address: ip })), { isBound: !isBound }];
+  return [...proofs, ...working.flatMap((proof) => variations.map((variation) => ({ ...proof, ...variation })))];
 }
 
-async function askForToken(stage, { world }, { credential, secret, key, needsCompatible, address }) {
+async function askForToken(stage, { world }, { credential, secret, key, needsCompatible, address, isBound }) {
   // Slow enough that no limit is reached.
   stage.advance(200);
   const clientId = stage.clientIds.get(credential);
@@ -77,7 +81,11 @@ async function askForToken(stage, { world }, { credential, secret, key, needsCom
   const claims = { iss: clientId, sub: clientId, aud, jti: randomUUID(), exp: Math.floor(stage.now() / 1000) + 60 };
   const assertion = key && (await new SignJWT(claims).setProtectedHeader({ alg: 'ES256' }).sign(KEYS[key].privateKey));
   const client = { clientId, clientSecret: stage.secrets.get(secret)?.clientSecret };
-  const { status, body } = await world.requestFrom(address, client, { fields: key && withAssertion(assertion) });
+  const headers = isBound && { dpop: await proofMaker(true, stage.now)('POST', `${world.url}/token`) };
+  const { status, body } = await world.requestFrom(address, client, {
+    fields: key && withAssertion(assertion),
+    headers,
+  });
   if (status !== 200) {
     return { status };
   }
@@ -87,7 +95,7 @@ async function askForToken(stage, { world }, { credential, secret, key, needsCom
     claims: Object.fromEntries(CLAIMS.filter((name) => name in token).map((name) => [name, token[name]])),
     lifetime: token.exp - token.iat,
   };
-  return { status, answer, id: token.jti };
+  return { status, answer, id: token.jti, keyThumbprint: token.cnf?.jkt };
 }
 
 /** What `/token` and the check of earlier tokens really say. `expect` gives what a model says to the same question. */
@@ -100,6 +108,7 @@ export async function probe(stage, side, credentials) {
         targetId: side.model.merchantOf(credential),
         tokenId: token.id,
         permissions: token.scope,
+        keyThumbprint: token.keyThumbprint,
       }).then(
         (standing) => standing?.permissions,
         (error) => error.name,
@@ -108,9 +117,15 @@ export async function probe(stage, side, credentials) {
       findings.push({ question, token, got, expect: (model) => model.standing(token, stage.now()) });
     }
     for (const request of requestsFor(stage, side, credential)) {
-      const { status, answer, id } = await askForToken(stage, side, request);
+      const { status, answer, id, keyThumbprint } = await askForToken(stage, side, request);
       const got = [200, 400, 401].includes(status) ? answer : `status ${status}`;
-      const issued = answer && { credential, id, scope: answer.scope, knew: new Set(side.model.history) };
+      const issued = answer && {
+        credential,
+        id,
+        keyThumbprint,
+        scope: answer.scope,
+        knew: new Set(side.model.history),
+      };
       const question = `/token for ${JSON.stringify(request)}`;
       findings.push({ question, got, issued, expect: (model) => model.answer(request, stage.now()) });
     }

@@ -88,7 +88,7 @@ export const OPERATIONS = {
       stage.clientIds.set(credential, issued.clientId);
       model.owners.set(credential, merchant);
       model.set(credential, {
-        ...{ live: 1, name, expiry: Infinity, lifetime: DEFAULT_LIFETIME },
+        ...{ live: 1, name, expiry: Infinity, lifetime: DEFAULT_LIFETIME, bearer: 1 },
         ...only('permission', PERMISSIONS, PERMISSIONS.slice(0, 2)),
         ...only('address', ADDRESSES, ADDRESSES),
         [`secret/${nameSecret(stage, credential, issued, now)}`]: Infinity,
@@ -153,6 +153,11 @@ export const OPERATIONS = {
     ['strict', 'compatible'],
     (assertions) => ({ assertions }),
     (_, assertions) => ({ compatible: Number(assertions === 'compatible') }),
+  ),
+  'require bound tokens': setting(
+    [true, false],
+    (requireDpop) => ({ requireDpop }),
+    (_, requireDpop) => ({ bearer: Number(!requireDpop) }),
   ),
   'set claims': setting(
     SOME_CLAIMS,

@@ -106,6 +106,7 @@ const OPENING = [
   { step: 'set claims', option: { plan: 'gold' } },
   { step: 'set assertions', option: 'compatible' },
   { step: 'set keys', who: 1, option: ['k0', 'k1'] },
+  { step: 'require bound tokens', who: 1, option: true },
   { step: 'invite, or change a role', option: ['ann@example.com', 'owner'] },
   { step: 'invite, or change a role', option: ['bob@example.com', 'admin'] },
   { step: 'sign in', option: ['ann@example.com', 'first account'] },

@@ -23,6 +23,7 @@ export async function startStage() {
     settings: {
       signingAlgorithm: 'ES256',
       tokenLifetimeSeconds: DEFAULT_LIFETIME,
+      dpop: true,
       plans: PLANS,
       defaultPlan: DEFAULT_PLAN,
     },

@@ -1,8 +1,16 @@
-/** The real 0.3.0, which lowers the `v` of any credential that it copies a status to, against a merchant with a plan. */
+/**
+ * The real 0.3.0, which lowers the `v` of any credential that it copies a status to, against a merchant with a plan and a
+ * credential that requires bound tokens.
+ */
 import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { resolveSettings } from '../../lib/deployment/service-settings';
 import { LOCAL_AWS } from '../../lib/local/environment';
+import { createCredential } from '../../lib/operations/credentials/create';
+import { getCredential } from '../../lib/operations/credentials/find';
+import { offerOf } from '../../lib/operations/credentials/grants';
+import { updateCredential } from '../../lib/operations/credentials/update';
 import { deleteMerchant } from '../../lib/operations/merchants/delete';
 import { updateMerchant } from '../../lib/operations/merchants/update';
 import { credentialKey, merchantKey } from '../../lib/store/item-keys';
@@ -14,8 +22,8 @@ import { scratch } from '../support/tools';
 import { credentialOf } from '../support/visitor';
 import { OPERATOR } from '../support/world';
 
-const offer = { readPlans: async () => ({ plans: { free: {} }, defaultPlan: 'free' }) };
-let cli, dev, store, backup, shop, lost, other;
+const offer = offerOf(resolveSettings({ dpop: true, plans: { free: {} }, defaultPlan: 'free' }));
+let cli, dev, store, backup, shop, lost, other, bank, lostBank;
 
 const argumentsOf = (line) => [cli, ...line.split(' '), '--data', dev.data, '--json'];
 const command = async (line) => JSON.parse(await succeed(process.execPath, argumentsOf(line)));
@@ -35,6 +43,7 @@ beforeAll(async () => {
   const client = new DynamoDBClient({ ...LOCAL_AWS, endpoint: dynamoDbUrl });
   store = { client, table: outputs.TableName, now: Date.now, offer };
   [shop, lost, other] = await Promise.all(['shop', 'lost', 'other'].map(merchantWithCredential));
+  [bank, lostBank] = await Promise.all(['bank', 'lost-bank'].map(merchantWithCredential));
   backup = join(scratch(), 'backup.jsonl');
   await command(`backup --out ${backup}`);
   await change('shop', { plan: 'free' });
@@ -72,4 +81,48 @@ test('0.3.0 reads the marker of a deleted merchant that had a plan', async () =>
   await change('other', { plan: 'free', suspended: true });
   await deleteMerchant(store, OPERATOR, 'other');
   expect((await attempt('merchants create --name Again --target other')).stderr).toContain('never used again');
+});
+
+describe('a credential that requires bound tokens', () => {
+  const requireDpop = ({ clientId }, isRequired) =>
+    updateCredential(store, OPERATOR, clientId, { requireDpop: isRequired });
+
+  const storedOf = ({ clientId }) => getCredential(store, clientId);
+
+  test('gets no token from 0.3.0, even after a change of members or a suspension, until the setting is removed', async () => {
+    await requireDpop(bank, true);
+    const request = { targetId: 'bank', name: 'Bound from the start', permissions: 'all', requireDpop: true };
+    const both = [bank, await createCredential(store, OPERATOR, request)];
+    const statuses = () => Promise.all(both.map(statusOf));
+    expect(await statuses()).toEqual([500, 500]);
+    for (const line of [
+      'members remove boss@example.com --target bank',
+      'merchants suspend bank',
+      'merchants resume bank',
+    ]) {
+      await command(line);
+      expect([line, await statuses()]).toEqual([line, [500, 500]]);
+    }
+    await requireDpop(bank, false);
+    expect(await statuses()).toEqual([200, 500]);
+  }, 60_000);
+
+  test("is left alone by 0.3.0's restore of an older backup, or revoked as damaged once 0.3.0 has lowered its `v`", async () => {
+    async function afterRestore() {
+      await command(`restore ${backup} --target bank`);
+      return [await statusOf(bank), (await storedOf(bank)).revokedAt];
+    }
+    await requireDpop(bank, true);
+    expect(await afterRestore()).toEqual([500, undefined]);
+    await command('merchants suspend bank');
+    await command('merchants resume bank');
+    expect(await afterRestore()).toEqual([401, expect.any(Number)]);
+  }, 60_000);
+
+  test("comes back revoked from 0.3.0's restore if it was lost", async () => {
+    await requireDpop(lostBank, true);
+    await deleteItem(store, credentialKey(lostBank.clientId));
+    await command(`restore ${backup} --target lost-bank`);
+    expect([await statusOf(lostBank), (await storedOf(lostBank)).revokedAt]).toEqual([401, expect.any(Number)]);
+  });
 });

@@ -36,6 +36,7 @@ test('a row becomes a credential that gets no token yet', () =>
       ...{ clientId: 'id', targetId: 'shop', createdAt: 7, permissions: ['a'], allowedIps: [], assertions: 'strict' },
       ...{
         claims: {},
+        requireDpop: false,
         merchantClaims: {},
         merchantPlan: null,
         publicKeys: [],

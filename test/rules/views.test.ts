@@ -60,6 +60,7 @@ test('a credential is shown whole, with no hash', () => {
   expect(shown).toEqual({
     ...{ client_id: 'id', name: 'Sync', target_id: 'shop', status: 'active', permissions: [], claims: {} },
     ...{ token_lifetime_seconds: null, allowed_ips: [], assertions: 'strict', federation: null, apis: null },
+    require_dpop: false,
     ...{ created_at: iso(0), created_by: 'me', expires_at: iso(30 * DAY), revoked_at: null, token_count: 3 },
     ...{ last_used_at: iso(1), last_used_from: '::1', warnings: [expect.any(String)] },
     public_keys: [{ thumbprint: 't', jwk: { kty: 'EC' }, created_at: iso(4), last_used_at: null }],

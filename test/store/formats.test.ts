@@ -45,6 +45,7 @@ test.each([
   ],
   [{ apis: { x: ['a'] } }, 3],
   [{ tokensEndedAt: 5 }, 3],
+  [{ requireDpop: true }, 4],
   [{ permissions: ['a', 'b'], expiresAt: 9, suspended: false, statusVersion: 4 }, 1],
 ])('a credential with %j has format %d', (fields, v) => {
   const item = stored({ ...BLANK, ...fields });
@@ -77,12 +78,12 @@ test('secrets are read with the current one first, and then the newest', () => {
 
 test('each reason for a refusal has its letter, and days are swept from 14 to 45 back', () => {
   const reasons =
-    'wrong_secret bad_assertion wrong_address throttled revoked expired suspended no_permission invalid_scope invalid_target server_error'.split(
+    'wrong_secret bad_assertion wrong_address throttled revoked expired suspended no_permission invalid_scope invalid_target proof_missing proof_invalid server_error'.split(
       ' ',
     );
   const decode = (item) => decodeDiagnostics(new Fields(item, 'item'));
   const refusals = reasons.map((reason, index) => ({ reason, at: 36_000, address: index ? '::1' : undefined }));
-  expect(refusals.map((each) => encodeRefusal(each)[0]).join('')).toBe('waitrespcgf');
+  expect(refusals.map((each) => encodeRefusal(each)[0]).join('')).toBe('waitrespcgmdf');
   expect(refusals.map((each) => decode({ why: encodeRefusal(each) }).latestRefusal)).toEqual(refusals);
   expect(decode({ x100: 2, x10: 1, y100: 1, x1000: 1 })).toEqual({ tokensOnDay: new Map([[1296, 2]]) });
 

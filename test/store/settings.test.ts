@@ -4,7 +4,8 @@ import { revokeCredential } from '../../lib/operations/credentials/revoke';
 import { rotateSecret } from '../../lib/operations/credentials/secrets';
 import { updateCredential } from '../../lib/operations/credentials/update';
 import { updateMerchant } from '../../lib/operations/merchants/update';
-import { credentialKey, merchantKey } from '../../lib/store/item-keys';
+import { readAudit } from '../../lib/store/audit';
+import { auditPartition, credentialKey, merchantKey } from '../../lib/store/item-keys';
 import { getMerchant } from '../../lib/store/merchant-item';
 import { getItem } from '../../lib/store/table';
 import { createVerifier } from '../../lib/verify/verifier';
@@ -14,7 +15,7 @@ import { describeOnBothEngines, failureOf, times } from '../support/tools';
 import { OPERATOR, useWorld } from '../support/world';
 
 describeOnBothEngines('settings', (engine) => {
-  const world = useWorld({ engine });
+  const world = useWorld({ engine, settings: { dpop: true } });
   const update = ({ clientId }, request, actor = OPERATOR) => updateCredential(world.store, actor, clientId, request);
   const setClaims = ({ targetId }, claims, store = world.store) =>
     updateMerchant(store, OPERATOR, targetId, { claims });
@@ -122,6 +123,26 @@ describeOnBothEngines('settings', (engine) => {
     );
     await revokeCredential(world.store, OPERATOR, credential.clientId);
     await expect(update(credential, { claims: {} })).rejects.toThrow('revoked');
+  });
+
+  test('require_dpop gives format 4 to the item, to its secrets and to the record that brings it in', async () => {
+    const formatsOf = async ({ clientId, targetId }) => {
+      const item = await getItem(world.store, credentialKey(clientId));
+      const { entries } = await readAudit(world.store, targetId, { limit: 10 });
+      const { id } = entries.find(({ subject }) => subject === clientId);
+      return [item.v, item.secrets.v, await formatOf({ pk: auditPartition(targetId), sk: id })];
+    };
+    const credential = await world.credential();
+    for (const [request, expected] of [
+      [{ requireDpop: true }, [4, 4, 4]],
+      [{ tokenLifetimeSeconds: 60 }, [4, 4, 2]],
+      [{ requireDpop: false }, [2, undefined, 2]],
+    ]) {
+      world.advance(1000);
+      await update(credential, request);
+      expect(await formatsOf(credential)).toEqual(expected);
+    }
+    expect(await formatsOf(await world.credential({ requireDpop: true }))).toEqual([4, 4, 4]);
   });
 
   test('an item has format 2 just while it holds something that a reader of format 1 would ignore', async () => {
