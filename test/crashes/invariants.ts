@@ -139,11 +139,14 @@ export const INVARIANTS = {
     }
   },
 
-  'an item has format 4 exactly while it holds a plan, and a credential repeats that among its secrets'({ items }) {
-    for (const { pk, v, plan, merchantPlan, secrets } of items.filter(
+  'an item has format 4 exactly while it holds a plan or require_dpop, and a credential repeats that among its secrets'({
+    items,
+  }) {
+    for (const { pk, v, plan, merchantPlan, dpop, secrets } of items.filter(
       ({ pk, sk }) => /^(client|merchant)#/.test(pk) && sk === '-',
     )) {
-      expect([pk, v === 4, secrets?.v]).toEqual([pk, Boolean(plan ?? merchantPlan), merchantPlan && 4]);
+      const repeated = merchantPlan || dpop ? 4 : undefined;
+      expect([pk, v === 4, secrets?.v]).toEqual([pk, Boolean(plan ?? repeated), repeated]);
     }
   },
 
