@@ -2,6 +2,7 @@ export {
   TokenError,
   type ClientOptions,
   type CredentialSource,
+  type DpopKey,
   type ExpiryNotice,
   type Fetch,
   type ProofSource,

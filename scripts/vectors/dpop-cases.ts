@@ -138,6 +138,10 @@ const BY_SOURCE: Record<string, Row[]> = {
       'an escape in small letters',
       withClaims(null, { htu: `${AUDIENCE}/orders/caf%c3%a9` }, { path: '/orders/caf%C3%A9' }),
     ],
+    [
+      'a bar that only the request escapes',
+      withClaims(null, { htu: `${AUDIENCE}/shops/a|b` }, { path: '/shops/a%7Cb' }),
+    ],
     ['dot segments', withClaims(null, { htu: `${AUDIENCE}/a/../orders` })],
     ['no path', withClaims(null, { htu: AUDIENCE }, { path: '/' })],
     ['another path', withClaims(INVALID, { htu: `${AUDIENCE}/refunds` }, { says: `${AUDIENCE}/orders` })],
@@ -156,6 +160,11 @@ const BY_SOURCE: Record<string, Row[]> = {
   'spring-security#17202': [
     ['a proxy that takes the base path off', withClaims(null, { htu: `${AUDIENCE}/v1/orders` }), BELOW],
     ['a proxy that leaves it on', withClaims(null, { htu: `${AUDIENCE}/v1/orders` }, { path: '/v1/orders' }), BELOW],
+    [
+      "dot segments that lead to another API's path",
+      withClaims(INVALID, { htu: `${AUDIENCE}/v2/orders` }, { path: '/v1/%2e%2e/v2/orders' }),
+      BELOW,
+    ],
     ['a proof without the base path', sent(INVALID, good, { says: `${AUDIENCE}/v1/orders` }), BELOW],
     [
       "another API's proof, with headers to match",

@@ -37,13 +37,13 @@ export function createBindingCheck(): BindingCheck {
     if (!how?.proofs) {
       throw missing('The token is bound to a key, and no DPoP proof can be checked here.');
     }
-    const { proof, ...expected } = how.proofs.read();
     // §7.2: a bound token never passes as a bearer token.
-    if (!how.hasDpopScheme || !proof) {
+    const call = how.hasDpopScheme ? how.proofs.read() : undefined;
+    if (!call?.proof) {
       throw missing(
         'The token is bound to a key. Send it as Authorization: DPoP TOKEN, with a proof in a DPoP header.',
       );
     }
-    memory.spend(clientId, await checkProof(proof, expected, now, { text, keyThumbprint }), now);
+    memory.spend(clientId, await checkProof(call.proof, call, now, { text, keyThumbprint }), now);
   };
 }

@@ -1,6 +1,8 @@
 import { withoutLastSlash } from '../../primitives/urls';
 
 const UNRESERVED = /[\w.~-]/;
+/** A path may not hold these, so some clients and proxies escape them, and others do not. */
+const NEEDS_ESCAPE = /[|[\]^]/g;
 
 function normalEscape(escape: string): string {
   const character = String.fromCharCode(parseInt(escape.slice(1), 16));
@@ -10,7 +12,9 @@ function normalEscape(escape: string): string {
 /** RFC 3986 §6.2.2 and §6.2.3, with no query or fragment. Nothing, if the text is not a plain HTTP URL. */
 function normalized(text: string): string | undefined {
   const url = /^https?:\/\/[^/?#@\\]+([/?#]|$)/i.test(text) && URL.canParse(text) ? new URL(text) : undefined;
-  return url && url.origin + url.pathname.replace(/%[0-9a-f]{2}/gi, normalEscape);
+  return (
+    url && url.origin + url.pathname.replace(/%[0-9a-f]{2}/gi, normalEscape).replace(NEEDS_ESCAPE, encodeURIComponent)
+  );
 }
 
 export function isSameUrl(claimed: string, expected: string): boolean {

@@ -50,6 +50,8 @@ def expected_url(public_url: str, raw_path: str) -> str | None:
     # Anything else would become a part of the host.
     if not path.startswith("/"):
         return None
+    # Dot segments go first, or they could lead out of the base path to another API's URL.
+    path = _normal_path(path)
     public = urlsplit(public_url)
     base = public.path.rstrip("/")
     if not f"{path}/".startswith(f"{base}/"):

@@ -13,6 +13,7 @@ final class PublicUrl {
   private static final Pattern PARTS =
       Pattern.compile("(?is)(https?)://([^/?#@]+)([^?#]*)([?#].*)?");
   private static final Pattern ESCAPE = Pattern.compile("%\\p{XDigit}{2}");
+  private static final Pattern NEEDS_ESCAPE = Pattern.compile("[|\\[\\]^]");
   private static final Pattern UNRESERVED = Pattern.compile("[\\w.~-]");
 
   private final String origin;
@@ -33,7 +34,9 @@ final class PublicUrl {
     if (!path.startsWith("/")) {
       path = "/" + path;
     }
-    boolean hasBasePath = (normalizeEscapes(path) + "/").startsWith(basePath + "/");
+    // Dot segments go first, or they could lead out of the base path to another API's URL.
+    path = withoutDotSegments(normalizeEscapes(path));
+    boolean hasBasePath = (path + "/").startsWith(basePath + "/");
     return normalize(origin + (hasBasePath ? "" : basePath) + path);
   }
 
@@ -51,7 +54,10 @@ final class PublicUrl {
 
   private static String normalizeEscapes(String path) {
     return ESCAPE
-        .matcher(path)
+        .matcher(
+            NEEDS_ESCAPE
+                .matcher(path)
+                .replaceAll(found -> "%%%02X".formatted((int) found.group().charAt(0))))
         .replaceAll(
             escape -> {
               String plain = Character.toString(Integer.parseInt(escape.group().substring(1), 16));
