@@ -73,6 +73,10 @@ export const credentialSchema: z.ZodType<CredentialResource> = z.object({
     .object({ issuer: z.string(), subject: z.string(), claims: z.record(z.string(), z.string()) })
     .nullable(),
   require_dpop: z.boolean(),
+  app_id: z.string().optional().describe('For a partner app, its own ID. For an installation, its app.'),
+  redirect_uris: z.array(z.string()).optional(),
+  homepage: z.string().nullable().optional(),
+  suspended: z.boolean().optional().describe('Whether a partner app is suspended.'),
   apis: z.record(z.string(), z.array(z.string())).nullable(),
   public_keys: z.array(
     z.object({

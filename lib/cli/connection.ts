@@ -91,6 +91,7 @@ function openConnection(outputs: Outputs, actor: string, dynamoDb: AwsConfig, ot
         readPlans: async () => (outputs.Plans ? plansIn(await metadata()) : {}),
         trustedIssuers: outputs.TrustedIssuers?.split(' ') ?? [],
         dpop: outputs.Dpop === 'on',
+        partnerApps: outputs.PartnerApps === 'on',
         secretPrefix: outputs.SecretPrefix,
       },
     },

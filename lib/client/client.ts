@@ -15,6 +15,8 @@ export interface ClientOptions extends CredentialSource {
   permissions?: readonly string[];
   /** The audience of the API, or APIs, that the token is for (RFC 8707). Default: the main one. */
   resource?: string | readonly string[];
+  /** For a partner app's credentials: the installation to act as. Make one client for each. */
+  installationId?: string;
   /** Binds each token to a key (RFC 9449), and has `fetch` send a proof with each call. Default: false. */
   dpop?: DpopKey;
   /** How long to keep trying for a token, up to 600,000. Default: 15,000. */
@@ -48,6 +50,7 @@ const OPTIONS: (keyof ClientOptions)[] = [
   'issuer',
   'permissions',
   'resource',
+  'installationId',
   'dpop',
   'deadlineMs',
   'fetch',
@@ -79,6 +82,10 @@ export function createClient(options: ClientOptions = {}): Client {
     throw new TokenError('configuration', 'onExpiring must be a function.');
   }
   let credentials = loadCredentials(options, process.env);
+  const { installationId } = options;
+  if ('installationId' in options && !(typeof installationId === 'string' && installationId.trim())) {
+    throw new TokenError('configuration', 'installationId is empty or not text.');
+  }
   const makeProof = proofMaker(options.dpop, now);
   const scope = permissions?.join(' ') ?? '';
   const resources = [options.resource ?? []].flat();
@@ -93,7 +100,10 @@ export function createClient(options: ClientOptions = {}): Client {
     const noteExpiry = expiryWatcher(held.clientId, now, options.onExpiring);
     const makeAssertion = assertionMaker(options, held.clientId, held.tokenEndpoint, now);
     return (signal) =>
-      requestToken({ credentials: held, makeAssertion, makeProof, scope, resources, fetch, now, noteExpiry }, signal);
+      requestToken(
+        { credentials: held, makeAssertion, makeProof, installationId, scope, resources, fetch, now, noteExpiry },
+        signal,
+      );
   }
   let request = requesterFor(credentials);
 

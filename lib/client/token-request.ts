@@ -60,6 +60,7 @@ interface TokenRequest {
   credentials: Credentials;
   makeAssertion?: (signal: AbortSignal) => Promise<string>;
   makeProof?: MakeProof;
+  installationId?: string;
   scope: string;
   resources: string[];
   fetch: Fetch;
@@ -69,7 +70,7 @@ interface TokenRequest {
 
 /** One request, with no retry. */
 export async function requestToken(
-  { credentials, makeAssertion, makeProof, scope, resources, fetch, now, noteExpiry }: TokenRequest,
+  { credentials, makeAssertion, makeProof, installationId, scope, resources, fetch, now, noteExpiry }: TokenRequest,
   signal: AbortSignal,
 ): Promise<Grant> {
   const { clientId, clientSecret = '', tokenEndpoint } = credentials;
@@ -82,6 +83,7 @@ export async function requestToken(
     ...(assertion
       ? { client_assertion: assertion, client_assertion_type: ASSERTION_TYPE }
       : { client_secret: clientSecret }),
+    ...(installationId && { installation_id: installationId }),
     ...(scope && { scope }),
   };
   let response: Response;

@@ -12,6 +12,7 @@ export type FunctionName = (typeof FUNCTIONS)[number];
 
 /** Code that lies in a file of its own beside a function's bundle, so that only a request that needs it pays to load it. */
 export const PARTS: [FunctionName, string][] = [
+  ['token', 'apps'],
   ['token', 'assertions'],
   ['token', 'dpop'],
   ['token', 'kms'],

@@ -24,6 +24,8 @@ export interface Outputs {
   Firewall?: string;
   /** Absent when it is off. */
   Dpop?: string;
+  /** Absent when they are off. */
+  PartnerApps?: string;
   /** A digest of the plans. Absent when there are none. */
   Plans?: string;
   /** Answers even before a custom domain's DNS does, unless there is a firewall. */
@@ -57,6 +59,7 @@ export const settingOutputs = (
   | 'SecretPrefix'
   | 'Events'
   | 'Dpop'
+  | 'PartnerApps'
   | 'Plans'
 > => ({
   TokenType: settings.tokenType,
@@ -68,5 +71,6 @@ export const settingOutputs = (
   SecretPrefix: settings.secretPrefix === DEFAULT_SECRET_PREFIX ? undefined : settings.secretPrefix,
   Events: settings.events ? 'on' : undefined,
   Dpop: settings.dpop ? 'on' : undefined,
+  PartnerApps: settings.partnerApps ? 'on' : undefined,
   Plans: plansDigest(settings),
 });

@@ -9,7 +9,7 @@ import { isRecord } from '../primitives/json';
 import { mapValues } from '../primitives/objects';
 import { suggest } from '../primitives/suggest';
 import { DAY } from '../primitives/time';
-import { listOf, object, oneOf, text, wholeNumber, type Validator } from '../primitives/validators';
+import { listOf, object, oneOf, text, trueOrFalse, wholeNumber, type Validator } from '../primitives/validators';
 
 const MAX_PLANS = 50;
 const PLAN_NAME = /^[A-Za-z0-9][\w.-]{0,31}$/;
@@ -24,6 +24,7 @@ const PLAN_VALIDATORS: Record<keyof Plan, Validator> = {
   maxCredentials: wholeNumber(1, MAX_LIVE_CREDENTIALS),
   maxExpiryDays: wholeNumber(1, MAX_EXPIRES_IN / DAY),
   require: listOf(oneOf(...Object.keys(REQUIREMENTS)), 10),
+  partnerApps: trueOrFalse,
 };
 
 function problemOfPlan(name: string, plan: unknown): string | undefined {

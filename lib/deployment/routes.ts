@@ -59,6 +59,7 @@ const OPTIONAL_ROUTES = {
   // Anyone can call it, and one call can cost 1,000 reads.
   leakReports: { key: `POST ${LEAKS_PATH}`, function: 'leaks', throttle: { rateLimit: 2, burstLimit: 20 } },
   forwardAuth: { key: 'ANY /forward-auth', function: 'forward-auth' },
+  partnerApps: { key: `GET ${PATHS.authorize}`, function: 'console' },
 } satisfies Record<string, Route>;
 
 type RouteProp = keyof typeof OPTIONAL_ROUTES;

@@ -78,6 +78,8 @@ export interface ServiceSettings extends PlanSettings {
   readonly forwardAuth?: boolean;
   /** Binds a token to the caller's key when the request has a DPoP proof (RFC 9449). Default: false. */
   readonly dpop?: boolean;
+  /** Lets a merchant install a partner's app by consent at `/authorize`. Default: false. */
+  readonly partnerApps?: boolean;
   /** Publishes each change, and notices of expiry, to EventBridge. Default: false, unless there is an `eventBus`. */
   readonly events?: boolean;
 }
@@ -106,6 +108,7 @@ const DEFAULTS: Settings = {
   leakReports: false,
   forwardAuth: false,
   dpop: false,
+  partnerApps: false,
   events: false,
 };
 
@@ -180,6 +183,7 @@ export const SETTING_VALIDATORS: Record<keyof ServiceSettings, Validator> = {
   leakReports: trueOrFalse,
   forwardAuth: trueOrFalse,
   dpop: trueOrFalse,
+  partnerApps: trueOrFalse,
   events: trueOrFalse,
   plans: plansProblem,
   defaultPlan: planName,

@@ -1,8 +1,10 @@
-import { statusOf } from '../domain/credentials/credential';
+import { actingAs } from '../domain/apps/app';
+import { statusOf, type Credential } from '../domain/credentials/credential';
+import { CLIENT_ID, isWellFormed } from '../domain/credentials/identifiers';
 import { planAllows, planClaim, planOfCredential, type PlanSettings } from '../domain/plans/plan';
 import type { Claims } from '../domain/tokens/claims';
 import { issuedAfter } from '../domain/tokens/token-id';
-import { findIssuingCredential, type TokenIdentity } from '../store/revocations';
+import { findIssuers, type TokenIdentity } from '../store/revocations';
 import type { Store } from '../store/table';
 
 /** What a token is still good for. */
@@ -13,20 +15,35 @@ export interface Standing {
   claims: Claims;
 }
 
-/** Nothing, if the token or its credential has been withdrawn. */
-export async function standingOf(
-  store: Store,
-  plans: PlanSettings,
-  token: TokenIdentity & { targetId: string; permissions: string[]; keyThumbprint?: string },
-): Promise<Standing | undefined> {
-  const credential = await findIssuingCredential(store, token);
-  if (credential?.targetId !== token.targetId || statusOf(credential, store.now()) !== 'active') {
+interface Token extends TokenIdentity {
+  targetId: string;
+  permissions: string[];
+  claims: Claims;
+  keyThumbprint?: string;
+}
+
+/** The claim only says which item to read beside the credential's. The credential's own item says whether it has an app. */
+function appIdIn({ claims: { app_id: appId } }: Token): string | undefined {
+  return typeof appId === 'string' && isWellFormed(appId, CLIENT_ID) ? appId : undefined;
+}
+
+/** The credential that the token goes by, unless the token, the credential or its app has been withdrawn. */
+async function standingCredential(store: Store, token: Token): Promise<Credential | undefined> {
+  const { credential, app } = (await findIssuers(store, token, appIdIn(token))) ?? {};
+  const stands = (each: Credential, whose: 'credential' | 'app'): boolean =>
+    statusOf(each, store.now()) === 'active' && issuedAfter(token.tokenId, whose) === each.tokensEndedAt;
+  if (credential?.targetId !== token.targetId || !stands(credential, 'credential')) {
     return undefined;
   }
-  if (issuedAfter(token.tokenId) !== credential.tokensEndedAt) {
-    return undefined;
+  if (credential.appId === undefined) {
+    return credential;
   }
-  if (credential.requireDpop && token.keyThumbprint === undefined) {
+  return app?.clientId === credential.appId && stands(app, 'app') ? actingAs(app, credential) : undefined;
+}
+
+export async function standingOf(store: Store, plans: PlanSettings, token: Token): Promise<Standing | undefined> {
+  const credential = await standingCredential(store, token);
+  if (!credential || (credential.requireDpop && token.keyThumbprint === undefined)) {
     return undefined;
   }
   const plan = planOfCredential(plans, credential);

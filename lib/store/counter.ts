@@ -118,14 +118,26 @@ export interface Attempt {
   clientId: string;
   /** Absent for an assertion that has failed its checks. */
   proof?: Proof;
-  /** Only a request for a token adds to the count of tokens. */
-  purpose: 'token' | 'token status';
+  /** Only a request for a token adds to the count of tokens. With `proof only`, a right proof writes nothing. */
+  purpose: 'token' | 'token status' | 'proof only';
   /** Where the request came from, as the gateway saw it. */
   address?: string;
 }
 
-/** The map on the item in which each kind of proof is a key. */
-const PROOF_MAPS: Record<Proof['kind'], string> = { secret: 'secrets', assertion: 'proofs' };
+/** A secret or a key is an entry of a map on the item, which also records its use. An installation just names its app. */
+function proofClauses({ kind, id }: Proof): Clauses {
+  if (kind === 'app') {
+    return { set: [], remove: [], condition: 'appId=:app', values: { ':app': { S: id } } };
+  }
+  const entry = `${kind === 'secret' ? 'secrets' : 'proofs'}.#proof`;
+  return {
+    set: [`${entry}.used=:now`],
+    remove: [],
+    condition: `attribute_exists(${entry}) AND (attribute_not_exists(${entry}.ends) OR ${entry}.ends>:now)`,
+    names: { '#proof': id },
+    values: {},
+  };
+}
 
 /**
  * A condition cannot work out a range. So a credential with a list of addresses takes the write only from the
@@ -168,19 +180,13 @@ export function countRequest(
   { window, known, restsOnPlan }: { window: Window; known?: CounterState; restsOnPlan?: boolean },
   now: number,
 ): Promise<CountResult> {
-  const entry = `${PROOF_MAPS[proof.kind]}.#proof`;
-  const clauses: Clauses = {
-    set: [`${entry}.used=:now`],
-    remove: [...(known?.strandedDays ?? [])],
-    condition: `attribute_exists(${entry}) AND (attribute_not_exists(${entry}.ends) OR ${entry}.ends>:now)`,
-    names: { '#proof': proof.id },
-    values: {},
-  };
+  const clauses = proofClauses(proof);
+  clauses.remove.push(...(known?.strandedDays ?? []));
   if (purpose === 'token') {
     const today = dayAttribute(dayOf(now));
     clauses.set.push('tokens=tokens+:one', `${today}=if_not_exists(${today},:z)+:one`);
     clauses.remove.push(...sweptDays(dayOf(now)));
-    clauses.values = { ':one': number(1), ':z': number(0) };
+    clauses.values = { ...clauses.values, ':one': number(1), ':z': number(0) };
   }
   requireAddress(clauses, address, known?.credential);
   if (known && restsOnPlan) {

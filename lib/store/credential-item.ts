@@ -8,7 +8,7 @@ import { Fields } from '../primitives/stored-fields';
 import { decodeKeys } from './assertion-proofs';
 import { decodeDiagnostics } from './diagnostics';
 import { credentialKey, FIRST_FORMAT, FORMAT_ENTRY, FOURTH_FORMAT, NEWEST_FORMAT, SECOND_FORMAT } from './item-keys';
-import { decodeSettings, encodeLimits, formatsNeeded } from './stored-settings';
+import { decodeApp, decodeSettings, encodeLimits, formatsNeeded } from './stored-settings';
 import { deleteItem, getItem, getItems, putItem, type Edits, type Item, type Store } from './table';
 
 // Names inside the secrets map are short: the item must stay within one 1 KB write unit during a rotation.
@@ -91,6 +91,7 @@ export function decodeCredential(item: Item): Credential {
     clientId: fields.string('pk').slice(PARTITIONS.client.length),
     targetId: fields.string('targetId'),
     ...decodeSettings(fields),
+    ...decodeApp(fields),
     merchantClaims: fields.optionalJson('merchantClaims') ?? {},
     merchantPlan: fields.optionalString('merchantPlan') ?? null,
     publicKeys: decodeKeys(fields),

@@ -34,6 +34,11 @@ export const assertionKey = (clientId: string, jti: string): ItemKey => ({
   sk: `assertion#${sha256(jti)}`,
 });
 
+export const codeKey = (installationId: string, code: string): ItemKey => ({
+  pk: PARTITIONS.client + installationId,
+  sk: `code#${sha256(code)}`,
+});
+
 export const merchantKey = (targetId: string): ItemKey => ({ pk: PARTITIONS.merchant + targetId, sk: ONLY });
 
 export const sessionKey = (token: string): ItemKey => ({ pk: PARTITIONS.session + sha256(token), sk: ONLY });

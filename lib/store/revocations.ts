@@ -14,14 +14,24 @@ export async function revokeToken(store: Store, { clientId, tokenId, expiresAt }
   await putItem(store, revokedTokenKey(clientId, tokenId), { ttl: toSeconds(expiresAt.getTime() + HOUR) });
 }
 
-/** The token's credential, unless the token itself has been revoked. It is one consistent read. */
-export async function findIssuingCredential(
+export interface Issuers {
+  credential: Credential;
+  /** The app that the token names, if there is one. */
+  app?: Credential;
+}
+
+/** The token's credential and app, unless the token itself has been revoked. It is one consistent read. */
+export async function findIssuers(
   store: Store,
   { clientId, tokenId }: TokenIdentity,
-): Promise<Credential | undefined> {
+  appId?: string,
+): Promise<Issuers | undefined> {
   const revocation = revokedTokenKey(clientId, tokenId);
-  const items = await getItems(store, [credentialKey(clientId), revocation]);
-  const [credential] = items;
-  const isRevoked = items.some(({ sk }) => sk === revocation.sk);
-  return credential && !isRevoked ? decodeCredential(credential) : undefined;
+  const clientIds = appId === undefined || appId === clientId ? [clientId] : [clientId, appId];
+  const items = await getItems(store, [...clientIds.map(credentialKey), revocation]);
+  if (items.some(({ sk }) => sk === revocation.sk)) {
+    return undefined;
+  }
+  const [own, app] = clientIds.map((id) => items.find(({ pk }) => pk === credentialKey(id).pk));
+  return own && { credential: decodeCredential(own), app: app && decodeCredential(app) };
 }

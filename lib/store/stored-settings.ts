@@ -73,9 +73,23 @@ const STORED_SETTINGS: {
   },
 };
 
-/** The settings, and the three times that end something. */
+export function decodeApp(fields: Fields): Pick<Credential, 'app' | 'appId'> {
+  const profile = fields.has('app') ? fields.object('app') : undefined;
+  return {
+    appId: fields.optionalString('appId'),
+    app: profile && {
+      redirectUris: profile.strings('redirectUris'),
+      homepage: profile.optionalString('homepage'),
+      isSuspended: profile.boolean('isSuspended'),
+    },
+  };
+}
+
+/** The settings, what makes an app or an installation, and the three times that end something. */
 const LIMITS: Stored[] = [
   ...Object.values(STORED_SETTINGS),
+  { attribute: 'app', format: FOURTH_FORMAT, encode: ({ app }) => app },
+  { attribute: 'appId', format: FOURTH_FORMAT, encode: ({ appId }) => appId },
   { attribute: 'expiresAt', format: FIRST_FORMAT, encode: ({ expiresAt }) => expiresAt },
   { attribute: 'revokedAt', format: FIRST_FORMAT, encode: ({ revokedAt }) => revokedAt },
   { attribute: 'cut', format: THIRD_FORMAT, encode: ({ tokensEndedAt }) => tokensEndedAt },

@@ -78,6 +78,9 @@ export async function startWorld({
     get dpop() {
       return world.settings.dpop;
     },
+    get partnerApps() {
+      return world.settings.partnerApps;
+    },
     get trustedIssuers() {
       return world.settings.trustedIssuers;
     },

@@ -1,4 +1,4 @@
-import { statusOf, type Credential } from '../../../lib/domain/credentials/credential';
+import { statusOf, type Credential, type CredentialStatus } from '../../../lib/domain/credentials/credential';
 import { SECOND } from '../../../lib/primitives/time';
 import type { Attempt } from '../../../lib/store/counter';
 import { EndpointError } from '../errors';
@@ -6,13 +6,27 @@ import type { Exchange, Service } from '../service';
 import { admitByAssertion, type Outcome } from './by-assertion';
 import type { PresentedClient } from './presented-client';
 
-const DENIALS = {
+type Denials = Record<Exclude<CredentialStatus, 'active'>, string>;
+
+const DENIALS: Denials = {
   revoked: 'These credentials have been revoked. Generate new ones in the console.',
   expired: 'These credentials have expired. Generate new ones in the console.',
   suspended: 'The merchant account of these credentials is suspended. Contact the platform.',
 };
 
-function refusalOf(
+function denialOf({ app, appId }: Credential, status: keyof Denials): string {
+  if (app) {
+    return `This app is ${status}. Contact the platform.`;
+  }
+  if (appId === undefined || status === 'suspended') {
+    return DENIALS[status];
+  }
+  const cause =
+    status === 'revoked' ? 'This app has been uninstalled at that merchant' : 'This installation has expired';
+  return `${cause}. Send the merchant to /authorize to install it again.`;
+}
+
+export function refusalOf(
   { admission, problem }: Outcome,
   { address = 'an unknown address' }: Attempt,
   now: number,
@@ -72,6 +86,6 @@ export async function admit(
 export function assertActive(credential: Credential, now: number): void {
   const status = statusOf(credential, now);
   if (status !== 'active') {
-    throw new EndpointError('denied', DENIALS[status], { reason: status });
+    throw new EndpointError('denied', denialOf(credential, status), { reason: status });
   }
 }

@@ -45,6 +45,9 @@ function faultOf({ proof, address }: Attempt, credential: Credential, now: numbe
   return allowsAddress(credential, address) ? undefined : 'wrong_address';
 }
 
+/** Another app's installation must look like one that does not exist, so nothing is counted or shown of it. */
+const isAnothers = ({ proof }: Attempt, { appId }: Credential): boolean => proof?.kind === 'app' && proof.id !== appId;
+
 /** One for each function instance. */
 export class Gate {
   private readonly windows: Windows;
@@ -59,13 +62,21 @@ export class Gate {
 
   async admit(attempt: Attempt): Promise<Admission> {
     // Even a secret that looks wrong is tried: what is remembered may be older than a rotation.
-    return this.knownThrottle(attempt) ?? this.countRequest(attempt, this.remembered.get(attempt.clientId), MAX_WRITES);
+    const throttled = this.knownThrottle(attempt);
+    if (throttled) {
+      return throttled;
+    }
+    return attempt.purpose === 'proof only'
+      ? this.checkProof(attempt)
+      : this.countRequest(attempt, this.remembered.get(attempt.clientId), MAX_WRITES);
   }
 
   /** A 429 that needs no call. */
   knownThrottle(attempt: Attempt): Throttled | undefined {
     const known = this.remembered.get(attempt.clientId);
-    return known && this.throttledBy(known, attempt, this.store.now());
+    return known && !isAnothers(attempt, known.credential)
+      ? this.throttledBy(known, attempt, this.store.now())
+      : undefined;
   }
 
   /** A copy to check an assertion against. It may be old: the write then proves that its key still stands. */
@@ -77,6 +88,19 @@ export class Gate {
     const state = await readCounter(this.store, clientId);
     this.remember(clientId, state);
     return state?.credential;
+  }
+
+  /** By a read, since a write for each of an app's tokens would make its merchants share one item's limits. */
+  private async checkProof(attempt: Attempt): Promise<Admission> {
+    const credential = await this.read(attempt.clientId);
+    if (!credential) {
+      return { result: 'unknown_client' };
+    }
+    const fault = faultOf(attempt, credential, this.store.now());
+    if (fault === 'bad_assertion' && attempt.proof) {
+      return { result: 'check_again' };
+    }
+    return fault ? this.countFailure(attempt, fault, MAX_WRITES) : { result: 'admitted', credential };
   }
 
   /** The usual request ends here, with one write. */
@@ -98,7 +122,7 @@ export class Gate {
       sentAt,
     );
     this.remember(attempt.clientId, state);
-    if (!state) {
+    if (!state || isAnothers(attempt, state.credential)) {
       return { result: 'unknown_client' };
     }
     if (counted) {
@@ -151,6 +175,9 @@ export class Gate {
   /** A 429, if the window in which this attempt would be counted is full. */
   private throttledBy(state: CounterState, attempt: Attempt, now: number): Throttled | undefined {
     const isOwner = faultOf(attempt, state.credential, now) === undefined;
+    if (isOwner && attempt.purpose === 'proof only') {
+      return undefined;
+    }
     const window = isOwner ? this.requestWindow(state) : this.windows.failures;
     const until = state.opensAt(window);
     return until > now ? { result: 'throttled', until, limit: window.limit, isOwner } : undefined;

@@ -24,7 +24,12 @@ export async function checkProof(service: Service, request: HttpRequest, clientI
 }
 
 /** The token's `cnf` claim (RFC 9449 §6.1), or nothing for a bearer token. */
-export function bindingOf(service: Service, credential: Credential, proof?: CheckedProof): { jkt: string } | undefined {
+export function bindingOf(
+  service: Service,
+  clientId: string,
+  credential: Credential,
+  proof?: CheckedProof,
+): { jkt: string } | undefined {
   if (!proof && credential.requireDpop) {
     const cure = service.settings.dpop
       ? 'Send one in a DPoP header. With tokenwell/client, set dpop: true.'
@@ -37,7 +42,7 @@ export function bindingOf(service: Service, credential: Credential, proof?: Chec
     return undefined;
   }
   try {
-    service.proofs().spend(credential.clientId, proof);
+    service.proofs().spend(clientId, proof);
   } catch (error) {
     throw asRefusal(error);
   }

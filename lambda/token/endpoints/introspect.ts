@@ -6,13 +6,13 @@ import type { VerifiedToken } from '../../../lib/verify/claims';
 import { assertActive } from '../authenticate/authenticate';
 import type { Reply } from '../errors';
 import type { Exchange, Service } from '../service';
-import { readCall } from './presented-token';
+import { isOwnToken, readCall } from './presented-token';
 
 const INACTIVE: Reply = { status: 200, body: { active: false } };
 
 /** A resource server never sees a management token as active, so it cannot be tricked into taking one. */
 const maySee = (caller: Credential, token: VerifiedToken): boolean =>
-  caller.clientId === token.clientId || (caller.targetId === PLATFORM && token.targetId !== MANAGEMENT);
+  isOwnToken(caller, token) || (caller.targetId === PLATFORM && token.targetId !== MANAGEMENT);
 
 /** RFC 7662. */
 export async function introspect(service: Service, exchange: Exchange): Promise<Reply> {

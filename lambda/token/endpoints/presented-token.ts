@@ -1,4 +1,5 @@
 import type { Credential } from '../../../lib/domain/credentials/credential';
+import type { VerifiedToken } from '../../../lib/verify/claims';
 import { admit } from '../authenticate/authenticate';
 import { presentedClient } from '../authenticate/presented-client';
 import { EndpointError } from '../errors';
@@ -21,3 +22,7 @@ export async function readCall(service: Service, exchange: Exchange): Promise<{ 
   }
   return { caller: await admit(service, exchange, client, 'token status'), text };
 }
+
+/** An app holds the tokens of its installations. */
+export const isOwnToken = ({ clientId, app }: Credential, token: VerifiedToken): boolean =>
+  clientId === token.clientId || (app !== undefined && clientId === token.claims.app_id);

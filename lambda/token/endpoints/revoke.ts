@@ -3,7 +3,7 @@ import { revokeToken } from '../../../lib/store/revocations';
 import { assertActive } from '../authenticate/authenticate';
 import { EndpointError, type Reply } from '../errors';
 import type { Exchange, Service } from '../service';
-import { readCall } from './presented-token';
+import { isOwnToken, readCall } from './presented-token';
 
 const JWT = /eyJ[\w-]{1,200}\.eyJ/;
 
@@ -15,7 +15,7 @@ export async function revoke(service: Service, exchange: Exchange): Promise<Repl
   }
   const token = await service.tokenCheck().readToken(service, text);
   // RFC 7009 §2.1 refuses another client's token, and §2.2 answers 200 for one that is no good anyway.
-  if (token && token.clientId !== caller.clientId) {
+  if (token && !isOwnToken(caller, token)) {
     throw new EndpointError(
       'foreign_token',
       'The token was issued to another client. Revoke it with the credentials that got it.',

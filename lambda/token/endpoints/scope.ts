@@ -56,6 +56,10 @@ export function grantScope(
       reason: 'no_permission',
     });
   }
+  if (credential.app) {
+    const message = 'An app gets no token of its own. Send installation_id, or the code from /authorize.';
+    throw new EndpointError('unknown_installation', message, { reason: 'no_permission' });
+  }
   const granted = credential.permissions.filter((name) => target.offered.has(name));
   const held = granted.filter((name) => planAllows(plan, name));
   if (plan && held.length === 0 && granted.length > 0) {

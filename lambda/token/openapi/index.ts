@@ -60,6 +60,46 @@ const publicGet = (operationId: string, summary: string, name: string): object =
   get: { operationId, summary, security: [], responses: { 200: response(summary, name), ...serverError } },
 });
 
+const NO_SIGN_IN = {
+  operationId: 'authorize',
+  summary: 'Always refused. It exists because discovery parsers require one.',
+  security: [],
+  responses: { 400: response('There is no sign-in here.', 'ValidationError') },
+};
+
+const inQuery = (name: string, description: string, more: object = {}): object => ({
+  name,
+  in: 'query',
+  required: name !== 'scope',
+  description,
+  schema: { type: 'string', ...more },
+});
+
+const page = (description: string): object => ({
+  description,
+  content: { 'text/html': { schema: { type: 'string' } } },
+});
+
+const ASK_CONSENT = {
+  operationId: 'authorize',
+  summary: "Send a merchant's browser here to install your app",
+  security: [],
+  parameters: [
+    inQuery('response_type', 'Always code.', { const: 'code' }),
+    inQuery('client_id', "The app's ID."),
+    inQuery('redirect_uri', 'Exactly one of those that are registered.'),
+    inQuery('state', 'It comes back unchanged.'),
+    inQuery('code_challenge', 'The base64url SHA-256 of your code_verifier.'),
+    inQuery('code_challenge_method', 'Always S256.', { const: 'S256' }),
+    inQuery('scope', 'Permissions separated by spaces. Default: all that the app holds.'),
+  ],
+  responses: {
+    '3XX': { description: 'On to the sign-in and the consent page, or back to redirect_uri with an error.' },
+    '4XX': page('The app or its redirect_uri is not known, so there is no redirect.'),
+    default: page('A page of the console.'),
+  },
+};
+
 export const openApiDocument = ({ issuer, settings }: { issuer: string; settings: Settings }): object => ({
   openapi: '3.1.0',
   info: { title: `${settings.platformName} authentication`, version: API_VERSION },
@@ -101,14 +141,7 @@ export const openApiDocument = ({ issuer, settings }: { issuer: string; settings
         },
       },
     },
-    [PATHS.authorize]: {
-      get: {
-        operationId: 'authorize',
-        summary: 'Always refused. It exists because discovery parsers require one.',
-        security: [],
-        responses: { 400: response('There is no sign-in here.', 'ValidationError') },
-      },
-    },
+    [PATHS.authorize]: { get: settings.partnerApps ? ASK_CONSENT : NO_SIGN_IN },
     [PATHS.jwks]: publicGet('getKeys', 'The public keys', 'Keys'),
     [PATHS.metadata]: publicGet('getMetadata', 'Server metadata', 'Metadata'),
     [PATHS.openIdMetadata]: publicGet('getOpenIdMetadata', 'Server metadata, at the OpenID path', 'Metadata'),

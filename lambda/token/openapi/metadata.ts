@@ -2,7 +2,7 @@ import { PLANS_PARAMETER, plansDigest } from '../../../lib/deployment/plans-dige
 import { PATHS } from '../../../lib/deployment/routes';
 import { ASSERTION_ALGORITHMS } from '../../../lib/domain/credentials/credential';
 import { PROOF_ALGORITHMS } from '../../../lib/domain/tokens/dpop';
-import { ALGORITHMS, GRANT_TYPE } from '../../../lib/domain/tokens/protocol';
+import { ALGORITHMS, CODE_GRANT_TYPE, GRANT_TYPE } from '../../../lib/domain/tokens/protocol';
 import type { Settings } from '../../../lib/deployment/service-settings';
 import { namesOf, retiredIn } from '../../../lib/domain/credentials/permissions';
 
@@ -21,6 +21,14 @@ export function metadata({ issuer, settings }: { issuer: string; settings: Setti
     grant_types_supported: [GRANT_TYPE],
     // Parsers refuse an empty list. `none` is the registered type that issues nothing.
     response_types_supported: ['none'],
+    // RFC 8414 §2 and RFC 9207 §3.
+    ...(settings.partnerApps && {
+      grant_types_supported: [GRANT_TYPE, CODE_GRANT_TYPE],
+      response_types_supported: ['code'],
+      response_modes_supported: ['query'],
+      code_challenge_methods_supported: ['S256'],
+      authorization_response_iss_parameter_supported: true,
+    }),
     subject_types_supported: ['public'],
     // There are no ID tokens, but go-oidc takes from here the algorithms that it accepts.
     id_token_signing_alg_values_supported: ALGORITHMS,

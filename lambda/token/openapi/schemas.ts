@@ -1,4 +1,4 @@
-import { ASSERTION_TYPE, GRANT_TYPE } from '../../../lib/domain/tokens/protocol';
+import { ASSERTION_TYPE, CODE_GRANT_TYPE, GRANT_TYPE } from '../../../lib/domain/tokens/protocol';
 import { ERRORS } from '../errors';
 
 const string = { type: 'string' };
@@ -38,13 +38,22 @@ const client = {
   client_assertion_type: { ...string, const: ASSERTION_TYPE },
 };
 
-export const schemas = ({ dpop }: { dpop: boolean }): Record<string, object> => ({
+const forApps = {
+  grant_type: { ...string, enum: [GRANT_TYPE, CODE_GRANT_TYPE] },
+  installation_id: { ...string, description: `For a partner app with ${GRANT_TYPE}: the installation to act as.` },
+  code: { ...string, description: `With ${CODE_GRANT_TYPE}: the code from /authorize. It works once, for a minute.` },
+  code_verifier: { ...string, description: `With ${CODE_GRANT_TYPE}: the verifier of its PKCE challenge.` },
+  redirect_uri: { ...string, description: `With ${CODE_GRANT_TYPE}: the one that was sent to /authorize.` },
+};
+
+export const schemas = ({ dpop, partnerApps }: { dpop: boolean; partnerApps: boolean }): Record<string, object> => ({
   TokenRequest: {
     type: 'object',
     required: ['grant_type'],
     properties: {
       grant_type: { ...string, const: GRANT_TYPE },
       ...client,
+      ...(partnerApps && forApps),
       resource: { ...string, description: 'The audience of one of several APIs (RFC 8707). It may be repeated.' },
       scope: {
         ...string,
@@ -53,12 +62,15 @@ export const schemas = ({ dpop }: { dpop: boolean }): Record<string, object> => 
     },
   },
   TokenStatusRequest: { type: 'object', required: ['token'], properties: { token: string, ...client } },
-  Token: exactly({
-    access_token: string,
-    expires_in: integer,
-    token_type: dpop ? { enum: ['Bearer', 'DPoP'] } : { const: 'Bearer' },
-    scope: string,
-  }),
+  Token: exactly(
+    {
+      access_token: string,
+      expires_in: integer,
+      token_type: dpop ? { enum: ['Bearer', 'DPoP'] } : { const: 'Bearer' },
+      scope: string,
+    },
+    partnerApps ? { installation_id: string, target_id: string } : {},
+  ),
   Introspection: {
     oneOf: [
       exactly({ active: { const: false } }),

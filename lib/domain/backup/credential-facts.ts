@@ -3,7 +3,8 @@ import { mapValues } from '../../primitives/objects';
 import { isoOrNull } from '../../primitives/time';
 import { currentFirst, type ClientKey, type Credential, type Secret, type Settings } from '../credentials/credential';
 import { auditedSettings, SETTING_NAMES, SETTINGS } from '../credentials/settings';
-import { entriesOf, type Kind, type Rule } from './facts';
+import { inBoth } from '../credentials/stricter';
+import { entriesOf, type Facts, type Kind, type Rule } from './facts';
 
 type SecretFact = { lastFour: string; createdAt: number; expiresAt?: number; isImported?: boolean };
 type KeyFact = Pick<ClientKey, 'jwk' | 'createdAt'>;
@@ -39,6 +40,10 @@ const RULES: Record<string, Rule> = {
       after.filter((name) => !before.includes(name)).map((name) => `the permission ${name}`),
   },
   allowed_ips: { stricter: SETTINGS.allowedIps.stricter, gains: addressGains },
+  app_id: { stricter: (ours?: string, theirs?: string) => ours ?? theirs },
+  redirect_uris: { stricter: (ours: string[] = [], theirs: string[] = []) => inBoth(ours, theirs) },
+  homepage: { stricter: (ours?: string) => ours, gains: () => [] },
+  app_suspended: { stricter: (ours?: boolean, theirs?: boolean) => ours === true || theirs === true },
   secrets: SECRETS,
   public_keys: KEYS,
   expires_at: {
@@ -51,6 +56,12 @@ const RULES: Record<string, Rule> = {
     stricter: (ours?: number, theirs?: number) => (ours && theirs ? Math.max(ours, theirs) + 1 : (ours ?? theirs)),
   },
 };
+
+function profileIn({ redirect_uris: uris, homepage, app_suspended: suspended }: Facts): Credential['app'] {
+  return uris === undefined
+    ? undefined
+    : { redirectUris: uris as string[], homepage: homepage as string | undefined, isSuspended: suspended === true };
+}
 
 export const CREDENTIAL_FACTS: Kind<Credential> = {
   rules: RULES,
@@ -66,6 +77,10 @@ export const CREDENTIAL_FACTS: Kind<Credential> = {
       credential.publicKeys.map(({ thumbprint, jwk, createdAt }) => [`public_keys ${thumbprint}`, { jwk, createdAt }]),
     ),
     ...Object.fromEntries(SETTING_NAMES.map((name) => [SETTINGS[name].json, credential[name]])),
+    app_id: credential.appId,
+    redirect_uris: credential.app?.redirectUris,
+    homepage: credential.app?.homepage,
+    app_suspended: credential.app?.isSuspended,
     expires_at: credential.expiresAt,
     revoked_at: credential.revokedAt,
     tokens_ended_at: credential.tokensEndedAt,
@@ -85,6 +100,8 @@ export const CREDENTIAL_FACTS: Kind<Credential> = {
     return {
       ...base,
       ...(mapValues(SETTINGS, ({ json }) => facts[json]) as Settings),
+      appId: facts.app_id as string | undefined,
+      app: profileIn(facts),
       secrets: currentFirst(secrets),
       publicKeys,
       expiresAt: facts.expires_at as number | undefined,

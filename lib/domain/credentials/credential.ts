@@ -51,9 +51,20 @@ export interface Settings {
 
 export type SettingName = keyof Settings;
 
+/** What a partner app has beyond any other credential. */
+export interface AppProfile {
+  redirectUris: string[];
+  homepage?: string;
+  isSuspended: boolean;
+}
+
 export interface Credential extends Settings {
   clientId: string;
   targetId: string;
+  /** Set if it is a partner app. */
+  app?: AppProfile;
+  /** Set if it is an installation of that app. It then has no secret, key or workload. */
+  appId?: string;
   /** The newest first. */
   secrets: Secret[];
   publicKeys: ClientKey[];
@@ -80,7 +91,8 @@ export interface Credential extends Settings {
 
 /** What a caller has shown that it holds. `id` names it among the credential's own, and gives nothing away. */
 export interface Proof {
-  kind: 'secret' | 'assertion';
+  /** An installation's proof is its app, once that has proved itself. */
+  kind: 'secret' | 'assertion' | 'app';
   id: string;
 }
 
@@ -95,7 +107,7 @@ export function statusOf(credential: Credential, now: number): CredentialStatus 
   if (hasPassed(credential.expiresAt, now)) {
     return 'expired';
   }
-  return credential.suspended ? 'suspended' : 'active';
+  return credential.suspended || credential.app?.isSuspended ? 'suspended' : 'active';
 }
 
 /** A credential that is not live never becomes live again. */
@@ -121,7 +133,14 @@ export const federationProofId = ({ issuer, subject, claims }: Federation): stri
 export const takesAssertions = ({ publicKeys, federation }: Credential): boolean =>
   publicKeys.length > 0 || federation !== undefined;
 
+/** Whether only a secret can get it a token. */
+export const needsSecret = (credential: Credential): boolean =>
+  !takesAssertions(credential) && credential.appId === undefined;
+
 export function acceptsProof(credential: Credential, { kind, id }: Proof, now: number): boolean {
+  if (kind === 'app') {
+    return credential.appId === id;
+  }
   if (kind === 'secret') {
     return liveSecrets(credential, now).some(({ hash }) => hash === id);
   }

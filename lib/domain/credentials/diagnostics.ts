@@ -1,7 +1,7 @@
 /** What a credential's page shows to someone who asks why it fails. */
 import { DAY, SECOND } from '../../primitives/time';
-import { endOf, isLive, LEAKED, statusOf, takesAssertions, type Credential } from './credential';
-import { OWN_HOLDERS } from './holders';
+import { endOf, isLive, LEAKED, needsSecret, statusOf, takesAssertions, type Credential } from './credential';
+import { usesCatalogue } from './holders';
 import { federationWarning } from '../proofs/known-platforms';
 
 export const DAYS_OF_USE = 14;
@@ -80,8 +80,7 @@ export const hasWorkedSince = (refusal: RefusedRequest, credential: Credential, 
 /** Without the catalogue, it says nothing of permissions. */
 export function warningsOf(credential: Credential, catalogue?: readonly string[]): string[] {
   const { federation, secrets, permissions, targetId } = credential;
-  const removed =
-    catalogue && !OWN_HOLDERS.has(targetId) ? permissions.filter((name) => !catalogue.includes(name)) : [];
+  const removed = catalogue && usesCatalogue(targetId) ? permissions.filter((name) => !catalogue.includes(name)) : [];
   const warnings = [
     secrets.some(({ expiresAt }) => expiresAt === LEAKED) &&
       'A secret was reported as leaked, so it has stopped, with all tokens issued until then. The activity trail says where it was found. Rotate to get a new one.',
@@ -89,7 +88,7 @@ export function warningsOf(credential: Credential, catalogue?: readonly string[]
     takesAssertions(credential) &&
       secrets.some(({ expiresAt }) => expiresAt !== LEAKED) &&
       'A secret still works too. Once your software has moved over, end the overlap, which stops every secret.',
-    !takesAssertions(credential) &&
+    needsSecret(credential) &&
       secrets.length === 0 &&
       'These credentials get no token until they have a public key or a workload.',
     removed.length > 0 && `The platform no longer offers a permission, so no token has it: ${removed.join(', ')}.`,

@@ -2,12 +2,18 @@
 export const PLATFORM = '_platform';
 /** Management credentials belong to this one. */
 export const MANAGEMENT = '_management';
+/** Partner apps belong to this one. */
+export const APPS = '_apps';
 
-/** The two holders of credentials that are not merchants, with their names. */
+/** The holders of credentials that are not merchants, with their names. */
 export const OWN_HOLDERS = new Map([
   [PLATFORM, 'Resource servers'],
   [MANAGEMENT, 'Management'],
+  [APPS, 'Partner apps'],
 ]);
+
+/** Whether the holder's credentials take their permissions from the deployment's catalogue. */
+export const usesCatalogue = (holder: string): boolean => holder === APPS || !OWN_HOLDERS.has(holder);
 
 export const MANAGEMENT_PERMISSIONS = [
   'merchants:read',
@@ -18,5 +24,11 @@ export const MANAGEMENT_PERMISSIONS = [
   'members:write',
   'audit:read',
   'console-links:write',
+  'apps:read',
+  'apps:write',
 ] as const;
 export type ManagementPermission = (typeof MANAGEMENT_PERMISSIONS)[number];
+
+/** Those that have a use in the deployment. */
+export const managementPermissions = ({ partnerApps }: { partnerApps: boolean }): ManagementPermission[] =>
+  MANAGEMENT_PERMISSIONS.filter((name) => partnerApps || !name.startsWith('apps:'));

@@ -5,7 +5,7 @@ import { mapValues } from '../../primitives/objects';
 import { isoOrNull } from '../../primitives/time';
 import { isMember, type Actor } from '../audit/actors';
 import { assertClaimsFit, commonClaims } from '../tokens/claims';
-import type { CredentialSettings } from '../views/shapes';
+import type { AppFields, CredentialSettings } from '../views/shapes';
 import type { Credential, SettingName, Settings } from './credential';
 import { apisAfter, checkedRanges, checkedTokenLifetime, keysAfter, type CheckedSettings } from './setting-checks';
 import { commonApis, commonRanges, inBoth, shorterTokenLifetime } from './stricter';
@@ -119,9 +119,23 @@ export const describeSettings = (credential: Settings): CredentialSettings =>
     SETTING_NAMES.map((name) => [SETTINGS[name].json, credential[name] ?? null]),
   ) as unknown as CredentialSettings;
 
+/** Nothing, for a credential that is neither an app nor an installation. */
+export function describeApp({ app, appId, clientId }: Credential): AppFields {
+  if (app) {
+    return {
+      app_id: clientId,
+      redirect_uris: app.redirectUris,
+      homepage: app.homepage ?? null,
+      suspended: app.isSuspended,
+    };
+  }
+  return appId === undefined ? {} : { app_id: appId };
+}
+
 /** The trail names a key by its thumbprint. */
 export const auditedSettings = (credential: Credential): Record<string, unknown> => ({
   ...describeSettings(credential),
+  ...describeApp(credential),
   public_keys: credential.publicKeys.map(({ thumbprint }) => thumbprint).sort(),
   expires_at: isoOrNull(credential.expiresAt),
 });

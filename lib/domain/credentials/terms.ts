@@ -1,6 +1,6 @@
 import { planAllows, planOfCredential, type PlanSettings } from '../plans/plan';
 import type { Credential } from './credential';
-import { OWN_HOLDERS } from './holders';
+import { usesCatalogue } from './holders';
 
 /** What a deployment offers now, which may be less than a credential was granted. */
 export interface Terms {
@@ -10,7 +10,7 @@ export interface Terms {
 
 /** The granted permissions that a token can have: those still in the catalogue, and in the plan. */
 export function usablePermissions(credential: Credential, { catalogue, plans }: Terms): string[] {
-  if (OWN_HOLDERS.has(credential.targetId)) {
+  if (!usesCatalogue(credential.targetId)) {
     return credential.permissions;
   }
   const plan = planOfCredential(plans, credential);

@@ -16,6 +16,8 @@ export interface Plan {
   readonly maxExpiryDays?: number;
   /** What a credential that is made or changed must be like. */
   readonly require?: readonly PlanRequirement[];
+  /** False forbids installing a partner app. */
+  readonly partnerApps?: boolean;
 }
 
 export interface NamedPlan extends Plan {

@@ -7,7 +7,7 @@ import type { Terms } from '../credentials/terms';
 import { planAllows, planOfCredential, type NamedPlan, type Plan, type PlanRequirement } from './plan';
 
 /** The keys of a plan that one credential can break. */
-export const POLICY_KEYS = ['permissions', 'maxExpiryDays', 'require'] as const satisfies (keyof Plan)[];
+export const POLICY_KEYS = ['permissions', 'maxExpiryDays', 'require', 'partnerApps'] as const satisfies (keyof Plan)[];
 export type PolicyKey = (typeof POLICY_KEYS)[number];
 
 interface Rule {
@@ -71,14 +71,28 @@ function expiryRule(days: number, now: number): Rule {
   };
 }
 
-function brokenRules(plan: Plan, credential: Credential, now: number): Rule[] {
-  const rules = [
+const NO_APPS: Rule = {
+  key: 'partnerApps',
+  field: 'app_id',
+  isBroken: () => true,
+  isWorse: () => false,
+  demand: () => 'does not include partner apps',
+};
+
+/** How an app proves itself is the platform's business with the partner, so an installation is not held to those rules. */
+function rulesFor({ appId }: Credential, plan: Plan, now: number): Rule[] {
+  if (appId !== undefined) {
+    return [permissionsRule(plan), ...(plan.partnerApps === false ? [NO_APPS] : [])];
+  }
+  return [
     permissionsRule(plan),
     ...(plan.maxExpiryDays === undefined ? [] : [expiryRule(plan.maxExpiryDays, now)]),
     ...(plan.require ?? []).map((name): Rule => ({ key: 'require', ...REQUIREMENTS[name] })),
   ];
-  return rules.filter((rule) => rule.isBroken(credential));
 }
+
+const brokenRules = (plan: Plan, credential: Credential, now: number): Rule[] =>
+  rulesFor(credential, plan, now).filter((rule) => rule.isBroken(credential));
 
 export interface Breach {
   key: PolicyKey;
@@ -118,6 +132,10 @@ export function assertWithinPlan(...change: Parameters<typeof planRefusal>): voi
     throw refusal;
   }
 }
+
+/** How many count toward `maxCredentials`. An installation does not. */
+export const countOnPlan = (credentials: Credential[], now: number): number =>
+  credentials.filter((each) => isLive(each, now) && each.appId === undefined).length;
 
 export const hasRoomOnPlan = (plan: Plan | undefined, liveCount: number): boolean =>
   liveCount < (plan?.maxCredentials ?? Infinity);

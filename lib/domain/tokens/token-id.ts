@@ -1,12 +1,16 @@
-/** A token's `jti` says after which ending of its credential's tokens it was issued, if there has been one. */
+/** A token's `jti` says after which ending of tokens it was issued: its credential's and then its app's, where there has been one. */
 import { randomUUID } from 'node:crypto';
 
-export const newTokenId = (tokensEndedAt: number | undefined): string =>
-  tokensEndedAt === undefined ? randomUUID() : `${randomUUID()}.${tokensEndedAt}`;
+export function newTokenId(tokensEndedAt: number | undefined, appTokensEndedAt?: number): string {
+  if (appTokensEndedAt !== undefined) {
+    return `${randomUUID()}.${tokensEndedAt ?? ''}.${appTokensEndedAt}`;
+  }
+  return tokensEndedAt === undefined ? randomUUID() : `${randomUUID()}.${tokensEndedAt}`;
+}
 
-export function issuedAfter(tokenId: string): number | undefined {
-  const [, time] = tokenId.split('.');
-  return time === undefined ? undefined : Number(time);
+export function issuedAfter(tokenId: string, whose: 'credential' | 'app' = 'credential'): number | undefined {
+  const time = tokenId.split('.')[whose === 'app' ? 2 : 1];
+  return time ? Number(time) : undefined;
 }
 
 /** Never the same twice, even within a millisecond or after the clock was set back. */

@@ -25,7 +25,15 @@ export interface CredentialSettings {
   apis?: Record<string, string[]> | null;
 }
 
-export interface CredentialResource extends CredentialSettings {
+/** A partner app has all of these. An installation has `app_id` alone. */
+export interface AppFields {
+  app_id?: string;
+  redirect_uris?: string[];
+  homepage?: string | null;
+  suspended?: boolean;
+}
+
+export interface CredentialResource extends CredentialSettings, AppFields {
   client_id: string;
   name: string;
   target_id: string;
@@ -42,7 +50,7 @@ export interface CredentialResource extends CredentialSettings {
   /** Such as a federation subject that others could match. */
   warnings: string[];
   /** The keys of its merchant's plan that it breaks. Absent if it is on no plan. */
-  outside_plan?: ('permissions' | 'maxExpiryDays' | 'require')[];
+  outside_plan?: ('permissions' | 'maxExpiryDays' | 'require' | 'partnerApps')[];
   /** The last 14 UTC days, ending with today. */
   tokens_by_day: { date: string; tokens: number }[];
   latest_refusal: { at: string; reason: string; address: string | null } | null;
@@ -72,7 +80,7 @@ export interface AuditResource {
 /** An entry of the whole trail. Its event has the same `id`. */
 export interface TrailResource extends AuditResource {
   id: string;
-  /** `_platform` and `_management` hold the platform's own credentials. */
+  /** `_platform`, `_management` and `_apps` hold the platform's own credentials. */
   target_id: string;
 }
 

@@ -2,7 +2,7 @@
 import { isoOrNull, toIso } from '../../primitives/time';
 import type { AuditEntry, TrailEntry } from '../audit/entry';
 import { deadlineOf, statusOf } from '../credentials/credential';
-import { describeSettings } from '../credentials/settings';
+import { describeApp, describeSettings } from '../credentials/settings';
 import type { Terms } from '../credentials/terms';
 import { dailyTokens, warningsOf } from '../credentials/diagnostics';
 import type { Member } from '../merchants/members';
@@ -35,6 +35,7 @@ export function credentialJson(credential: ListedCredential, now: number, terms?
     target_id: credential.targetId,
     status: statusOf(credential, now),
     ...describeSettings(credential),
+    ...describeApp(credential),
     created_at: toIso(credential.createdAt),
     created_by: credential.createdBy,
     expires_at: isoOrNull(credential.expiresAt),

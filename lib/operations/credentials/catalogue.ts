@@ -7,6 +7,7 @@ import { planAllows, planOfCredential, planOfMerchant } from '../../domain/plans
 import { filter, mapInBatches } from '../../primitives/streams';
 import { retryIfOvertaken } from '../../store/changes';
 import type { Store } from '../../store/table';
+import { listApps } from '../apps/apps';
 import { getToChange } from './change';
 import { listAllCredentials } from './find';
 import { catalogueOf, type Platform } from './grants';
@@ -16,10 +17,16 @@ const AT_ONCE = 10;
 
 type OnRead = (merchants: number) => void;
 
+/** Every credential whose permissions come from the catalogue. */
+async function* listHolders(store: Store, onRead?: OnRead): AsyncGenerator<ListedCredential> {
+  yield* await listApps(store);
+  yield* listAllCredentials(store, onRead);
+}
+
 /** How many live credentials hold each name, whether or not it is still in the catalogue. */
 export async function countHolders(store: Store, onRead?: OnRead): Promise<Map<string, number>> {
   const counts = new Map<string, number>();
-  for await (const credential of listAllCredentials(store, onRead)) {
+  for await (const credential of listHolders(store, onRead)) {
     for (const name of isLive(credential, store.now()) ? credential.permissions : []) {
       counts.set(name, (counts.get(name) ?? 0) + 1);
     }
@@ -89,7 +96,7 @@ export async function grantToHolders(
     return { granted: [holder] };
   }
 
-  const due = filter(listAllCredentials(store, onRead), isDue);
+  const due = filter(listHolders(store, onRead), isDue);
   for (const each of await mapInBatches(due, AT_ONCE, (listed) => retryIfOvertaken(() => grantTo(listed)))) {
     result.granted.push(...(each.granted ?? []));
     result.keptByPlan.push(...(each.keptByPlan ?? []));

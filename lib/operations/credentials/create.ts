@@ -1,16 +1,17 @@
+import { profileAfter, type ProfileRequest } from '../../domain/apps/app';
 import { assertAllowed, nameOf, type Actor } from '../../domain/audit/actors';
 import { assertClaimsFit } from '../../domain/tokens/claims';
-import { expiryAfter, isLive, newSecret, takesAssertions } from '../../domain/credentials/credential';
+import { expiryAfter, newSecret, takesAssertions, type Credential } from '../../domain/credentials/credential';
 import { auditedSettings, blankCredential, withSettings } from '../../domain/credentials/settings';
 import type { IssuedCredential } from '../../domain/credentials/credentials-file';
 import { OWN_HOLDERS } from '../../domain/credentials/holders';
 import { CLIENT_ID, newIdentifier } from '../../domain/credentials/identifiers';
 import { canManageCredentials } from '../../domain/merchants/members';
-import { blankMerchant, type Merchant } from '../../domain/merchants/merchant';
+import { blankMerchant, type Merchant, type RosterEntry } from '../../domain/merchants/merchant';
 import { cleanName } from '../../domain/merchants/names';
 import { planOfMerchant } from '../../domain/plans/plan';
-import { assertRoomOnPlan, assertWithinPlan } from '../../domain/plans/policy';
-import { AlreadyIssued, rosterWith } from '../../domain/credentials/roster';
+import { assertRoomOnPlan, assertWithinPlan, countOnPlan } from '../../domain/plans/policy';
+import { AlreadyIssued, rosterWith, type ListedCredential } from '../../domain/credentials/roster';
 import { retryIfOvertaken } from '../../store/changes';
 import { deleteUnfinished, encodeCredential, putCredential } from '../../store/credential-item';
 import { pointersTo } from '../../store/index/pointers';
@@ -26,6 +27,8 @@ export interface CredentialRequest extends SettingsRequest {
   /** How long until the credential expires. */
   expiresIn?: number;
   formId?: string;
+  /** For a partner app alone. */
+  app?: ProfileRequest;
 }
 
 /**
@@ -38,6 +41,28 @@ async function getHolder(store: Store, targetId: string): Promise<Merchant> {
     return getMerchant(store, targetId);
   }
   return (await findMerchant(store, targetId)) ?? blankMerchant(targetId, name, store.now());
+}
+
+/** Stores a new credential, unless the merchant has changed since it was read. A repeat must pass the same credential. */
+export async function addToRoster(
+  store: Store,
+  actor: Actor,
+  { merchant, listed }: { merchant: Merchant; listed: ListedCredential[] },
+  credential: Credential,
+  entry: RosterEntry,
+): Promise<void> {
+  const roster = rosterWith(entry, merchant, listed, store.now());
+  const record = { actor, action: 'credential.created', subject: entry.clientId, detail: entry.name } as const;
+  // The item goes first, so that whoever reads the roster finds it. It gets no token until the last step.
+  const ahead = { write: () => putCredential(store, credential), remove: () => deleteUnfinished(store, credential) };
+  await changeMerchant(
+    store,
+    merchant,
+    { roster },
+    { ...record, after: auditedSettings(credential) },
+    { ahead, pointers: pointersTo(credential), makes: encodeCredential(credential) },
+  );
+  await copyStatusTo(store, entry.clientId, merchant);
 }
 
 export async function createCredential(
@@ -60,6 +85,7 @@ export async function createCredential(
   const blank = {
     ...blankCredential(clientId, targetId, createdAt),
     expiresAt: expiryAfter(request.expiresIn, createdAt),
+    app: request.app && profileAfter(undefined, request.app),
   };
   const settled = withSettings(blank, settings, actor, createdAt);
   const made = takesAssertions(settled) ? undefined : newSecret(createdAt, store.offer.secretPrefix);
@@ -80,20 +106,14 @@ export async function createCredential(
     assertClaimsFit(merchant.claims, credential.claims);
     // The plan is on the item that this change writes, so a change of plan or another creation makes it start again.
     const plan = planOfMerchant(plans, merchant);
-    assertRoomOnPlan(plan, listed.filter((each) => isLive(each, store.now())).length);
+    assertRoomOnPlan(plan, countOnPlan(listed, store.now()));
     assertWithinPlan(plan, { after: credential }, createdAt);
-    const roster = rosterWith({ clientId, name, createdBy: nameOf(actor), formId }, merchant, listed, store.now());
-    const record = { actor, action: 'credential.created', subject: clientId, detail: name } as const;
-    // The item goes first, so that whoever reads the roster finds it. It gets no token until the last step.
-    const ahead = { write: () => putCredential(store, credential), remove: () => deleteUnfinished(store, credential) };
-    await changeMerchant(
-      store,
-      merchant,
-      { roster },
-      { ...record, after: auditedSettings(credential) },
-      { ahead, pointers: pointersTo(credential), makes: encodeCredential(credential) },
-    );
-    await copyStatusTo(store, clientId, merchant);
+    await addToRoster(store, actor, { merchant, listed }, credential, {
+      clientId,
+      name,
+      createdBy: nameOf(actor),
+      formId,
+    });
     return { ...credential, merchantPlan: merchant.plan, name, clientSecret: made?.clientSecret };
   });
 }

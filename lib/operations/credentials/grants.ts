@@ -1,6 +1,6 @@
 /** What a deployment lets its credentials have. Every front's request passes through here. */
 import type { Credential } from '../../domain/credentials/credential';
-import { MANAGEMENT, MANAGEMENT_PERMISSIONS, PLATFORM } from '../../domain/credentials/holders';
+import { MANAGEMENT, managementPermissions, PLATFORM } from '../../domain/credentials/holders';
 import {
   allGrantable,
   chooseGrantable,
@@ -23,6 +23,7 @@ export interface Offer {
   readPlans: () => Promise<PlanSettings>;
   trustedIssuers: readonly string[];
   dpop: boolean;
+  partnerApps: boolean;
   secretPrefix?: string;
 }
 
@@ -36,6 +37,7 @@ export const offerOf = (
     permissions: readonly Permission[];
     trustedIssuers: readonly string[];
     dpop: boolean;
+    partnerApps: boolean;
     secretPrefix: string;
   },
 ): Offer => ({
@@ -44,6 +46,7 @@ export const offerOf = (
   readPlans: () => Promise.resolve(settings),
   trustedIssuers: settings.trustedIssuers,
   dpop: settings.dpop,
+  partnerApps: settings.partnerApps,
   secretPrefix: settings.secretPrefix,
 });
 
@@ -82,7 +85,8 @@ async function grantPermissions(
     }
     return [];
   }
-  const catalogue = holder === MANAGEMENT ? { names: MANAGEMENT_PERMISSIONS, retired: [] } : await catalogueOf(offer);
+  const catalogue =
+    holder === MANAGEMENT ? { names: managementPermissions(offer), retired: [] } : await catalogueOf(offer);
   if (asked !== 'all') {
     return chooseGrantable(asked, catalogue, held);
   }

@@ -43,6 +43,9 @@ export async function rotateSecret(
     const now = store.now();
     assertNotRotated(credential, seen);
     assertLive(credential, now);
+    if (credential.appId !== undefined) {
+      throw new Refusal('conflict', "An installation has no secret of its own. Rotate its app's.");
+    }
     if (credential.secrets.length === 0) {
       throw new Refusal(
         'conflict',

@@ -1,3 +1,4 @@
+import { assertStillAsConsented, profileAfter, type ProfileRequest } from '../../domain/apps/app';
 import type { Actor } from '../../domain/audit/actors';
 import { differences } from '../../domain/audit/entry';
 import { assertAspectAsShown, type Shown } from '../../domain/credentials/aspects';
@@ -19,6 +20,8 @@ export interface UpdateRequest extends SettingsRequest {
   name?: string;
   /** How long from now until the credential expires. Null is never. */
   expiresIn?: number | null;
+  /** For a partner app alone. */
+  app?: ProfileRequest;
 }
 
 export async function saveSettings(
@@ -65,7 +68,7 @@ export async function updateCredential(
   store: Platform,
   actor: Actor,
   clientId: string,
-  { name, expiresIn, shown, ...request }: UpdateRequest,
+  { name, expiresIn, shown, app: profile, ...request }: UpdateRequest,
 ): Promise<ListedCredential> {
   async function prepare(expected?: Shown): Promise<{ credential: ListedCredential; changed: ListedCredential }> {
     const { credential, merchant } = await getToChange(store, actor, clientId);
@@ -76,7 +79,9 @@ export async function updateCredential(
     const plan = changesMore ? planOfMerchant(await store.offer.readPlans(), merchant) : undefined;
     const settings = await checkAgainstOffer(store, { ...credential, plan }, request);
     const expiresAt = expiresIn === undefined ? credential.expiresAt : expiryAfter(expiresIn ?? undefined, store.now());
-    const changed = { ...withSettings(credential, settings, actor, store.now()), expiresAt };
+    const app = credential.app && profileAfter(credential.app, profile ?? {});
+    const changed = { ...withSettings(credential, settings, actor, store.now()), expiresAt, app };
+    assertStillAsConsented(credential, changed);
     assertWithinPlan(plan, { before: credential, after: changed }, store.now());
     return { credential, changed };
   }

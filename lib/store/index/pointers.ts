@@ -18,6 +18,7 @@ export const TRAIL = `${PARTITIONS.index}trail`;
 export const EXPIRIES = `${PARTITIONS.index}expiry`;
 export const OUTBOX = `${PARTITIONS.index}outbox`;
 export const holdersOf = (secretHash: string): string => `${PARTITIONS.index}secret#${secretHash}`;
+export const installationsOf = (appId: string): string => `${PARTITIONS.index}app#${appId}`;
 
 /** Text that sorts as times do. */
 export const sortableTime = (at: number): string => Math.max(0, at).toString(36).padStart(9, '0');
@@ -49,6 +50,7 @@ interface Indexed {
   clientId: string;
   secrets: { hash: string }[];
   expiresAt?: number;
+  appId?: string;
 }
 
 export const expiryPointers = ({ targetId, clientId, expiresAt }: Omit<Indexed, 'secrets'>): Pointer[] =>
@@ -65,18 +67,23 @@ export const expiryPointers = ({ targetId, clientId, expiresAt }: Omit<Indexed, 
 export const secretPointers = ({ targetId, clientId, secrets }: Indexed): Pointer[] =>
   secrets.map(({ hash }) => ({ pk: holdersOf(hash), sk: `${targetId} ${clientId}` }));
 
+const appPointers = ({ targetId, clientId, appId }: Indexed): Pointer[] =>
+  appId === undefined ? [] : [{ pk: installationsOf(appId), sk: `${targetId} ${clientId}` }];
+
 export const pointersTo = (credential: Indexed): Pointer[] => [
   ...secretPointers(credential),
   ...expiryPointers(credential),
+  ...appPointers(credential),
 ];
 
 /** It decodes no more than it needs, so that a damaged item holds up neither a fill nor an erasure. */
-export const pointersToItem = ({ pk, targetId, secrets, expiresAt }: Item): Pointer[] =>
+export const pointersToItem = ({ pk, targetId, secrets, expiresAt, appId }: Item): Pointer[] =>
   pointersTo({
     targetId: String(targetId),
     clientId: String(pk).slice(PARTITIONS.client.length),
     secrets: Object.keys(secrets ?? {}).flatMap((hash) => (hash === FORMAT_ENTRY ? [] : { hash })),
     expiresAt: typeof expiresAt === 'number' ? expiresAt : undefined,
+    appId: typeof appId === 'string' ? appId : undefined,
   });
 
 const WRITES_AT_ONCE = 25;
