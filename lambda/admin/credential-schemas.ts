@@ -5,16 +5,19 @@ import { MAX_TOKEN_LIFETIME_SECONDS, MIN_TOKEN_LIFETIME_SECONDS } from '../../li
 import type { WritableJsonName } from '../../lib/domain/credentials/settings';
 import { POLICY_KEYS } from '../../lib/domain/plans/policy';
 import type { CredentialResource } from '../../lib/domain/views/shapes';
+import type { CredentialRequest } from '../../lib/operations/credentials/create';
 import type { SettingsRequest } from '../../lib/operations/credentials/grants';
+import type { UpdateRequest } from '../../lib/operations/credentials/update';
 import { Refusal } from '../../lib/primitives/errors';
-import { secondsField } from './fields';
+import { SECOND } from '../../lib/primitives/time';
+import { expiresInField, nameField, secondsField } from './fields';
 import { claimsSchema, time, values } from './schemas';
 
 const publicKey = z
   .union([z.string(), z.record(z.string(), z.unknown())])
   .describe('A PEM key or certificate, a JWK or a JWK set.');
 
-export const settingsInput = z
+const settingsInput = z
   .strictObject({
     permissions: z.array(z.string()),
     full_access: z
@@ -36,9 +39,7 @@ export const settingsInput = z
 const keyText = (key: z.infer<typeof publicKey>): string =>
   typeof key === 'string' ? key : JSON.stringify('thumbprint' in key && 'jwk' in key ? key.jwk : key);
 
-export function readSettingsRequest(
-  input: z.infer<typeof settingsInput>,
-): SettingsRequest & Record<SettingName, unknown> {
+function readSettingsRequest(input: z.infer<typeof settingsInput>): SettingsRequest & Record<SettingName, unknown> {
   if (input.full_access && input.permissions) {
     throw new Refusal('invalid', 'Send permissions or full_access, but not both.', 'permissions');
   }
@@ -57,6 +58,30 @@ export function readSettingsRequest(
     apis: undefined,
   };
 }
+
+export const newCredential = settingsInput.extend({
+  name: nameField,
+  expires_in: expiresInField.optional().describe('In seconds. Default: never.'),
+});
+
+export function readNewCredential(input: z.infer<typeof newCredential>): Omit<CredentialRequest, 'targetId'> {
+  const settings = readSettingsRequest(input);
+  if (!settings.permissions) {
+    throw new Refusal('invalid', 'Send permissions, or full_access: true.', 'permissions');
+  }
+  return { ...settings, name: input.name, expiresIn: input.expires_in && input.expires_in * SECOND };
+}
+
+export const credentialChanges = settingsInput.extend({
+  name: nameField.optional(),
+  expires_in: expiresInField.nullable().optional().describe('In seconds from now. Null is never.'),
+});
+
+export const readChanges = (input: z.infer<typeof credentialChanges>): UpdateRequest => ({
+  ...readSettingsRequest(input),
+  name: input.name,
+  expiresIn: input.expires_in && input.expires_in * SECOND,
+});
 
 export const credentialSchema: z.ZodType<CredentialResource> = z.object({
   client_id: z.string(),

@@ -1,7 +1,7 @@
 /** The description is made from the endpoints themselves, with the schemas that validate their requests. */
 import * as z from 'zod';
 import { PATHS } from '../../lib/deployment/routes';
-import { MANAGEMENT_PERMISSIONS } from '../../lib/domain/credentials/holders';
+import { managementPermissions } from '../../lib/domain/credentials/holders';
 import { successOf, type Endpoint } from './endpoint';
 import { ADMIN_ENDPOINTS } from './endpoints';
 import { errorSchema } from './schemas';
@@ -11,7 +11,7 @@ const ERROR_MEANINGS = {
   400: 'The input is wrong, and nothing was changed.',
   401: 'The token is missing, bad or revoked, or is not a management token.',
   403: 'The token lacks the permission.',
-  404: 'There is no such merchant, or it has no such credential or member.',
+  404: 'There is no such merchant or app, or the merchant has no such credential or member.',
   409: 'The present state does not allow it, or the request was already carried out.',
   413: 'The body is over 64 KiB.',
   500: 'A fault on our side. Try again.',
@@ -92,11 +92,12 @@ function operationOf(endpoint: Endpoint): object {
 
 export function describeApi({ issuer, settings }: AdminService): object {
   const paths: Record<string, object> = {};
-  for (const endpoint of ADMIN_ENDPOINTS) {
+  const permissions = managementPermissions(settings);
+  for (const endpoint of ADMIN_ENDPOINTS.filter(({ permission }) => permissions.includes(permission))) {
     const path = endpoint.path.replace(/:(\w+)/g, '{$1}');
     paths[path] = { ...paths[path], [endpoint.method.toLowerCase()]: operationOf(endpoint) };
   }
-  const scopes = Object.fromEntries(MANAGEMENT_PERMISSIONS.map((name) => [name, '']));
+  const scopes = Object.fromEntries(permissions.map((name) => [name, '']));
   return {
     openapi: '3.1.0',
     info: { title: `${settings.platformName} management`, version: '1' },

@@ -11,11 +11,13 @@ import type {
 import { toPathSegment } from '../primitives/path-segments';
 import { optionsProblem } from '../primitives/unknown-options';
 import type {
+  AppChanges,
   AuditFilter,
   CallOptions,
   CredentialChanges,
   LeakReport,
   MerchantChanges,
+  NewApp,
   NewConsoleLink,
   NewCredential,
   NewMerchant,
@@ -49,6 +51,21 @@ export interface AdminClient {
     ): Promise<CredentialsFile & { expires_at?: string }>;
     endOverlap(targetId: string, clientId: string, options?: CallOptions): Promise<CredentialResource>;
     revoke(targetId: string, clientId: string, options?: CallOptions): Promise<CredentialResource>;
+  };
+  apps: {
+    create(app: NewApp, options?: CallOptions): Promise<CredentialsFile>;
+    list(options?: CallOptions): AsyncIterable<CredentialResource>;
+    get(appId: string, options?: CallOptions): Promise<CredentialResource>;
+    update(appId: string, changes: AppChanges, options?: CallOptions): Promise<CredentialResource>;
+    rotate(
+      appId: string,
+      rotation?: { overlap_seconds?: number; end_tokens?: boolean },
+      options?: CallOptions,
+    ): Promise<CredentialsFile & { expires_at?: string }>;
+    endOverlap(appId: string, options?: CallOptions): Promise<CredentialResource>;
+    revoke(appId: string, options?: CallOptions): Promise<CredentialResource>;
+    /** The live ones, by target ID. */
+    installations(appId: string, options?: CallOptions): AsyncIterable<CredentialResource>;
   };
   members: {
     list(targetId: string, options?: CallOptions): AsyncIterable<MemberResource>;
@@ -89,6 +106,7 @@ function segment(id: string): string {
 const merchant = (targetId: string): string => `/merchants/${segment(targetId)}`;
 const credential = (targetId: string, clientId: string): string =>
   `${merchant(targetId)}/credentials/${segment(clientId)}`;
+const app = (appId: string): string => `/apps/${segment(appId)}`;
 const member = (targetId: string, email: string): string => `${merchant(targetId)}/members/${segment(email)}`;
 
 /** A name that is misspelt is sent too, so that the API refuses it. */
@@ -145,6 +163,16 @@ export function createAdminClient(clientOptions: ClientOptions = {}): AdminClien
       rotate: (targetId, clientId, body, options) => post(`${credential(targetId, clientId)}/rotate`, body, options),
       endOverlap: (targetId, clientId, options) => post(`${credential(targetId, clientId)}/end-overlap`, {}, options),
       revoke: (targetId, clientId, options) => post(`${credential(targetId, clientId)}/revoke`, {}, options),
+    },
+    apps: {
+      create: (body, options) => post('/apps', body, options),
+      list: (options) => list('/apps', options),
+      get: (appId, options) => get(app(appId), options),
+      update: (appId, body, options) => patch(app(appId), body, options),
+      rotate: (appId, body, options) => post(`${app(appId)}/rotate`, body, options),
+      endOverlap: (appId, options) => post(`${app(appId)}/end-overlap`, {}, options),
+      revoke: (appId, options) => post(`${app(appId)}/revoke`, {}, options),
+      installations: (appId, options) => list(`${app(appId)}/installations`, options),
     },
     members: {
       list: (targetId, options) => list(`${merchant(targetId)}/members`, options),

@@ -43,6 +43,19 @@ export interface NewCredential extends CredentialChanges {
   expires_in?: number;
 }
 
+export interface AppChanges extends CredentialChanges {
+  redirect_uris?: readonly string[];
+  homepage?: string | null;
+  suspended?: boolean;
+}
+
+/** It needs `permissions` or `full_access`. */
+export interface NewApp extends NewCredential {
+  /** 1 to 10 HTTPS or loopback URLs, which are matched exactly. */
+  redirect_uris: readonly string[];
+  homepage?: string;
+}
+
 export interface NewConsoleLink {
   user: { id: string; email: string };
   role: 'admin' | 'viewer';

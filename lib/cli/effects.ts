@@ -46,6 +46,10 @@ export const EFFECTS: Record<string, Effect> = {
     ask: () => "End each secret that is found, and its credential's tokens?",
   },
   'credentials revoke': { isSafeToRepeat: true, ask: (id) => `Revoke ${id}, and end its tokens?` },
+  'apps create': {},
+  'apps update': { isSafeToRepeat: true },
+  'apps suspend': { isSafeToRepeat: true },
+  'apps resume': { isSafeToRepeat: true },
   'permissions grant': { isSafeToRepeat: true },
   'keys rotate': {
     ask: (_, { emergency }) => (emergency ? 'Drop every signing key, and so end every token?' : undefined),

@@ -1,6 +1,7 @@
 import { Command, CommanderError, Option } from 'commander';
 import { version } from '../../package.json';
 import { SDK_NOTICE_SWITCH } from '../local/environment';
+import { addAppCommands } from './commands/apps';
 import { addAuditCommand } from './commands/audit';
 import { addBackupCommand } from './commands/backup';
 import { addCompletionCommand, everyCommand } from './commands/completion';
@@ -56,6 +57,7 @@ export function createProgram(argv: string[]): Command {
     addMerchantCommands,
     addMemberCommands,
     addCredentialCommands,
+    addAppCommands,
     addPermissionCommands,
     addPlanCommands,
     addKeyCommands,

@@ -2,6 +2,7 @@ import { ADMIN_ENDPOINTS } from '../../lambda/admin/endpoints';
 import { createApp } from '../../lambda/console/app';
 import { currentSecretId } from '../../lib/domain/credentials/credential';
 import { MANAGEMENT_PERMISSIONS } from '../../lib/domain/credentials/holders';
+import { createApp as registerApp } from '../../lib/operations/apps/apps';
 import { updateCredential } from '../../lib/operations/credentials/update';
 import { fillIndex } from '../../lib/operations/fill-index';
 import { acceptInvitations, inviteMember } from '../../lib/operations/members';
@@ -15,10 +16,10 @@ import { OPERATOR, useWorld } from '../support/world';
 import { ACCESS, ANYONE, MEMBER_EMAIL, SIGNED_IN } from './table';
 
 const world = useWorld({
-  settings: { signingAlgorithm: 'ES256', dpop: true, trustedIssuers: ['https://ci.example.com'] },
+  settings: { signingAlgorithm: 'ES256', partnerApps: true, dpop: true, trustedIssuers: ['https://ci.example.com'] },
 });
 const callers = {};
-let shop, rival, credential, before, restore;
+let shop, rival, app, credential, before, restore;
 
 beforeAll(async () => {
   [shop, rival] = [await openShop(world, 'Private shop'), await openShop(world)];
@@ -30,6 +31,11 @@ beforeAll(async () => {
   const merchantToken = await world.token(made);
   credential = await updateCredential(world.store, OPERATOR, made.clientId, { publicKeys: [keyPair().pem] });
 
+  app = await registerApp(world.store, OPERATOR, {
+    name: 'Partner',
+    permissions: 'all',
+    app: { redirectUris: ['https://partner.example/'] },
+  });
   const { api } = await manager(world);
   async function byLink({ targetId }, role) {
     const user = { id: '1', email: 'guest@example.com' };
@@ -62,6 +68,7 @@ async function send(name, route, { targetId = shop.targetId } = {}) {
   const path = pattern
     .replace(/:target_?id/i, targetId)
     .replace(/:client_?id/i, credential.clientId)
+    .replace(':app_id', app.clientId)
     .replace(':email', MEMBER_EMAIL);
   const [, given = {}] = ACCESS[route];
   const facts = { seen: currentSecretId(credential), thumbprint: credential.publicKeys[0].thumbprint };

@@ -5,7 +5,7 @@ const plans = {
   pro: {},
 };
 const permissions = [{ name: 'sales:read', retired: true }, { name: 'orders:read' }, { name: 'stock:read' }];
-const dev = useDev({ cwd: withProps({ permissions, plans, defaultPlan: 'strict' }) });
+const dev = useDev({ cwd: withProps({ permissions, plans, defaultPlan: 'strict', partnerApps: true }) });
 
 test('the commands know the plans and the catalogue', async () => {
   const create = (...flags) => dev.cli('credentials', 'create', '--target', 'shop', '--name', 'Sync', ...flags);
@@ -40,4 +40,15 @@ test('the commands know the plans and the catalogue', async () => {
 test("smoke passes on the strictest default, at that plan's limit", async () => {
   const { stdout, code } = await dev.cli('smoke');
   expect([stdout, code]).toEqual([expect.stringMatching(/default plan, strict[^]*more than 1 requests/), 0]);
+});
+
+test('an app is registered, changed, suspended and listed', async () => {
+  const flags = ['--name', 'Partner', '--redirect-uri', 'https://partner.example/a', '--permission', 'orders:read'];
+  const { client_id } = await dev.json('apps', 'create', ...flags);
+  await dev.json('apps', 'update', client_id, '--homepage', 'https://partner.example');
+  await dev.json('apps', 'suspend', client_id);
+  expect(await Promise.all([dev.json('apps', 'list'), dev.json('apps', 'installations', client_id)])).toMatchObject([
+    [{ app_id: client_id, status: 'suspended', homepage: 'https://partner.example', redirect_uris: [flags[3]] }],
+    [],
+  ]);
 });

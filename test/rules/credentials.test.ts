@@ -31,7 +31,7 @@ test('the names that are stored, or that users grant, stay as they are', () => {
     'Management',
   ]);
   expect(MANAGEMENT_PERMISSIONS.join(' ')).toBe(
-    'merchants:read merchants:write credentials:read credentials:write members:read members:write audit:read console-links:write',
+    'merchants:read merchants:write credentials:read credentials:write members:read members:write audit:read console-links:write apps:read apps:write',
   );
 });
 

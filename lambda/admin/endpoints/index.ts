@@ -1,3 +1,4 @@
+import { appEndpoints } from './apps';
 import { credentialEndpoints } from './credentials';
 import { leakEndpoints } from './leaks';
 import { merchantEndpoints } from './merchants';
@@ -10,4 +11,5 @@ export const ADMIN_ENDPOINTS = [
   ...credentialEndpoints,
   ...leakEndpoints,
   ...peopleEndpoints,
+  ...appEndpoints,
 ];

@@ -16,6 +16,13 @@ const time = (iso: string | null): string => brief(iso) ?? 'never';
 const holderLine = (targetId: string): string =>
   OWN_HOLDERS.has(targetId) ? `the platform's own: ${OWN_HOLDERS.get(targetId)}` : `merchant: ${targetId}`;
 
+function appLines({ app_id: appId, redirect_uris: uris, homepage }: CredentialResource): string[] {
+  if (uris) {
+    return [...uris.map((uri) => `redirects to ${uri}`), ...(homepage ? [`homepage: ${homepage}`] : [])];
+  }
+  return appId === undefined ? [] : [`an installation of the app ${appId}`];
+}
+
 export function credentialLines(credential: CredentialResource): string[] {
   const { status, token_count, latest_refusal: refusal } = credential;
   const { permissions, claims, tokenLifetimeSeconds, ...limits } = settingLines(credential);
@@ -28,6 +35,7 @@ export function credentialLines(credential: CredentialResource): string[] {
   const details = [
     `${status}; tokens issued: ${token_count}`,
     holderLine(credential.target_id),
+    ...appLines(credential),
     credential.expires_at && `expires at ${time(credential.expires_at)}`,
     credential.last_used_from && `last used from ${credential.last_used_from}`,
     permissions,

@@ -1,4 +1,5 @@
 import { Option, type Command } from 'commander';
+import type { Credential } from '../../domain/credentials/credential';
 import { toCredentialsFile } from '../../domain/credentials/credentials-file';
 import { PLATFORM } from '../../domain/credentials/holders';
 import { federationWarning } from '../../domain/proofs/known-platforms';
@@ -6,7 +7,7 @@ import { createCredential } from '../../operations/credentials/create';
 import { getCredential } from '../../operations/credentials/find';
 import { revokeCredential } from '../../operations/credentials/revoke';
 import { endOverlap, rotateSecret } from '../../operations/credentials/secrets';
-import { updateCredential } from '../../operations/credentials/update';
+import { updateCredential, type UpdateRequest } from '../../operations/credentials/update';
 import { Refusal } from '../../primitives/errors';
 import { parseDuration, toIso } from '../../primitives/time';
 import { operatorAction, type Invocation } from '../action';
@@ -27,16 +28,16 @@ interface CreateOptions extends HolderOptions, SettingFlags {
   out?: string;
 }
 
-interface UpdateOptions extends SettingFlags {
+export interface UpdateOptions extends SettingFlags {
   name?: string;
   expiresIn?: string;
   neverExpires?: boolean;
 }
 
-const readExpiresIn = ({ expiresIn }: { expiresIn?: string }): number | undefined =>
+export const readExpiresIn = ({ expiresIn }: { expiresIn?: string }): number | undefined =>
   expiresIn === undefined ? undefined : parseDuration(expiresIn, '--expires-in');
 
-const OUT_HELP = 'write the credentials file here, not to standard output';
+export const OUT_HELP = 'write the credentials file here, not to standard output';
 
 async function create(invocation: Invocation<CreateOptions>): Promise<void> {
   const { store, actor, outputs, options } = invocation;
@@ -57,14 +58,22 @@ async function create(invocation: Invocation<CreateOptions>): Promise<void> {
   }
 }
 
+/** What the flags of `update` ask for. */
+export const readChange = (options: UpdateOptions, held: Credential): UpdateRequest => ({
+  ...readSettingFlags(options, held),
+  name: options.name,
+  expiresIn: options.neverExpires ? null : readExpiresIn(options),
+});
+
+export const withUpdateFlags = (command: Command): Command =>
+  withChangeFlags(withSettingFlags(command))
+    .option('--name <name>', 'a new name')
+    .option('--expires-in <duration>', 'a new expiry, counted from now, such as 1y')
+    .addOption(new Option('--never-expires', 'remove the expiry').conflicts('expiresIn'));
+
 async function update(invocation: Invocation<UpdateOptions>): Promise<void> {
   const { store, actor, argument, options } = invocation;
-  const credential = await getCredential(store, argument);
-  const request = {
-    ...readSettingFlags(options, credential),
-    name: options.name,
-    expiresIn: options.neverExpires ? null : readExpiresIn(options),
-  };
+  const request = readChange(options, await getCredential(store, argument));
   assertSomeChange(request);
   await printCredential(invocation, await updateCredential(store, actor, argument, request));
 }
@@ -131,11 +140,8 @@ export function addCredentialCommands(program: Command): void {
     .description('show credentials with their settings, use and latest refusal')
     .action(operatorAction(async (given) => printCredential(given, await getCredential(given.store, given.argument))));
 
-  withChangeFlags(withSettingFlags(credentials.command('update <client-id>')))
+  withUpdateFlags(credentials.command('update <client-id>'))
     .description('change live credentials; each flag replaces its whole setting')
-    .option('--name <name>', 'a new name')
-    .option('--expires-in <duration>', 'a new expiry, counted from now, such as 1y')
-    .addOption(new Option('--never-expires', 'remove the expiry').conflicts('expiresIn'))
     .action(operatorAction(update));
 
   credentials

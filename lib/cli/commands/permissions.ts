@@ -1,5 +1,5 @@
 import { Option, type Command } from 'commander';
-import { MANAGEMENT_PERMISSIONS } from '../../domain/credentials/holders';
+import { managementPermissions } from '../../domain/credentials/holders';
 import { splitPermissions, type Permission } from '../../domain/credentials/permissions';
 import { countHolders, grantToHolders } from '../../operations/credentials/catalogue';
 import { Refusal } from '../../primitives/errors';
@@ -31,7 +31,9 @@ async function readRows({ store, describePermissions, options }: Invocation<{ us
 
 async function list(invocation: Invocation<{ management?: boolean; usage?: boolean }>): Promise<void> {
   const { options } = invocation;
-  const all: Row[] = options.management ? MANAGEMENT_PERMISSIONS.map((name) => ({ name })) : await readRows(invocation);
+  const all: Row[] = options.management
+    ? managementPermissions(invocation.store.offer).map((name) => ({ name }))
+    : await readRows(invocation);
   const rows = all.map(({ name, description, retired, removed, credentials }) => [
     name,
     ...(options.usage ? [String(credentials)] : []),

@@ -23,6 +23,7 @@ interface TokenOptions {
   resource?: string[];
   privateKey?: string;
   assertionFile?: string;
+  installation?: string;
   dpop?: boolean;
   dpopKey?: string;
   url?: string;
@@ -85,7 +86,11 @@ async function printToken(options: TokenOptions, command: Command): Promise<void
   const dpop = dpopKeyOf(options);
   const proof = { assertionFile, privateKey: privateKey === undefined ? undefined : readKeyFile(privateKey) };
   const source = credentials === undefined ? {} : { credentialsFile: credentials };
-  const token = await getToken({ ...source, ...proof, resource, dpop }, permission && splitPermissions(permission));
+  const installation = options.installation === undefined ? {} : { installationId: options.installation };
+  const token = await getToken(
+    { ...source, ...proof, ...installation, resource, dpop },
+    permission && splitPermissions(permission),
+  );
   const headers = call && (await tokenHeaders(token, call, proofMaker(dpop, Date.now)));
   const lines = headers ? Object.entries(headers).map(([name, value]) => `${name}: ${value}`) : [token];
   print(flagsOf(command), { access_token: token, headers }, lines);
@@ -104,6 +109,7 @@ export function addTokenCommands(program: Command): void {
         'privateKey',
       ),
     )
+    .option('--installation <id>', "with a partner app's credentials: the installation to act as")
     .option('--url <url>', 'print the headers for one call to this URL, for curl -H @-')
     .option('--method <method>', "that call's method (default: GET)")
     .option('--dpop', 'bind the token to a key that is then thrown away; it needs --url')

@@ -1,6 +1,6 @@
 /** What a deployment lets its credentials have. Every front's request passes through here. */
 import type { Credential } from '../../domain/credentials/credential';
-import { MANAGEMENT, managementPermissions, PLATFORM } from '../../domain/credentials/holders';
+import { MANAGEMENT, MANAGEMENT_PERMISSIONS, managementPermissions, PLATFORM } from '../../domain/credentials/holders';
 import {
   allGrantable,
   chooseGrantable,
@@ -85,8 +85,7 @@ async function grantPermissions(
     }
     return [];
   }
-  const catalogue =
-    holder === MANAGEMENT ? { names: managementPermissions(offer), retired: [] } : await catalogueOf(offer);
+  const catalogue = holder === MANAGEMENT ? { names: MANAGEMENT_PERMISSIONS, retired: [] } : await catalogueOf(offer);
   if (asked !== 'all') {
     return chooseGrantable(asked, catalogue, held);
   }
