@@ -41,7 +41,8 @@ function send(api, method, pattern, { targetId = credential.targetId, clientId =
 
 test('the routes and their permissions are those of the reference', () => {
   const documented = [...readFileSync('docs/management.md', 'utf8').matchAll(/^\| `(\w+) (\/\S*)` \| `(\S+)`/gm)];
-  const inDocs = (path) => path.replace(':target_id', 'T').replace(':client_id', 'C').replace(':email', 'EMAIL');
+  const inDocs = (path) =>
+    path.replace(':target_id', 'T').replace(':client_id', 'C').replace(':email', 'EMAIL').replace(':app_id', 'A');
   expect(ROUTES.map(([method, path, permission]) => `${method} ${inDocs(path)} ${permission}`).sort()).toEqual(
     documented.map((row) => row.slice(1).join(' ')).sort(),
   );

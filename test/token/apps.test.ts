@@ -169,6 +169,7 @@ describeOnBothEngines('a partner app', (engine) => {
     await expect(install()).rejects.toThrow('permissions have changed');
     expect((await install({ agreedTo: [READ, 'events:read'] })).installationId).toBe(installationId);
     await moveTo('small');
+    world.advance(1000);
     expect((await ask()).body.scope).toBe(READ);
   });
 

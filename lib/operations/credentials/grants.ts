@@ -85,6 +85,9 @@ async function grantPermissions(
     }
     return [];
   }
+  if (holder === MANAGEMENT && asked === 'all') {
+    return managementPermissions(offer);
+  }
   const catalogue = holder === MANAGEMENT ? { names: MANAGEMENT_PERMISSIONS, retired: [] } : await catalogueOf(offer);
   if (asked !== 'all') {
     return chooseGrantable(asked, catalogue, held);
