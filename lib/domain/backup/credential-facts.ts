@@ -32,18 +32,25 @@ function addressGains(before: string[], after: string[]): string[] {
   return after.length === 0 ? ['any address'] : added.map((range) => `the address ${range}`);
 }
 
+const addedAs =
+  (noun: string) =>
+  (before: string[] = [], after: string[] = []): string[] =>
+    after.filter((each) => !before.includes(each)).map((each) => `${noun} ${each}`);
+
 const RULES: Record<string, Rule> = {
   ...Object.fromEntries(Object.values(SETTINGS).map(({ json, stricter }) => [json, { stricter }])),
-  permissions: {
-    stricter: SETTINGS.permissions.stricter,
-    gains: (before: string[], after: string[]) =>
-      after.filter((name) => !before.includes(name)).map((name) => `the permission ${name}`),
-  },
+  permissions: { stricter: SETTINGS.permissions.stricter, gains: addedAs('the permission') },
   allowed_ips: { stricter: SETTINGS.allowedIps.stricter, gains: addressGains },
   app_id: { stricter: (ours?: string, theirs?: string) => ours ?? theirs },
-  redirect_uris: { stricter: (ours: string[] = [], theirs: string[] = []) => inBoth(ours, theirs) },
+  redirect_uris: {
+    stricter: (ours: string[] = [], theirs: string[] = []) => inBoth(ours, theirs),
+    gains: addedAs('the redirect URI'),
+  },
   homepage: { stricter: (ours?: string) => ours, gains: () => [] },
-  app_suspended: { stricter: (ours?: boolean, theirs?: boolean) => ours === true || theirs === true },
+  app_suspended: {
+    stricter: (ours?: boolean, theirs?: boolean) => ours === true || theirs === true,
+    gains: (before?: boolean) => (before ? ['the app'] : []),
+  },
   secrets: SECRETS,
   public_keys: KEYS,
   expires_at: {

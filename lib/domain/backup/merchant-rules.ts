@@ -51,6 +51,12 @@ export function withLiveListed(
   return { ...merchant, roster: [...merchant.roster, ...entries].map(named) };
 }
 
+/** Each side may have installed the same app. The partner may use either ID, so a restore ends neither. */
+export function twinInstallations(credentials: Credential[], now: number): Credential[] {
+  const installed = credentials.filter((each) => each.appId !== undefined && isLive(each, now));
+  return installed.filter((one) => installed.some((other) => other !== one && other.appId === one.appId));
+}
+
 /** Credentials that were made since the backup stay on the roster, where they can be seen and revoked. */
 export function asSaved(standing: Merchant, saved: Merchant): Merchant {
   const newer = standing.roster.filter(({ clientId }) => !saved.roster.some((entry) => entry.clientId === clientId));

@@ -3,7 +3,13 @@ import { changesRoster, makesCredential } from '../../domain/audit/entry';
 import { CREDENTIAL_FACTS } from '../../domain/backup/credential-facts';
 import { editsOf, type Facts } from '../../domain/backup/facts';
 import { describePlan, MERCHANT_FACTS } from '../../domain/backup/merchant-facts';
-import { asSaved, withCopiedPlan, withCopiedStatus, withLiveListed } from '../../domain/backup/merchant-rules';
+import {
+  asSaved,
+  twinInstallations,
+  withCopiedPlan,
+  withCopiedStatus,
+  withLiveListed,
+} from '../../domain/backup/merchant-rules';
 import { reconcile } from '../../domain/backup/reconcile';
 import type { Credential } from '../../domain/credentials/credential';
 import { blankMerchant, type Merchant } from '../../domain/merchants/merchant';
@@ -163,6 +169,14 @@ export function planRestore(sides: Sides, now: number, { overwrite }: Pick<Aim, 
     const planned = planCredential(sides, clientId, aim);
     note(clientId, typeof planned === 'string' ? [planned] : reasonsOf(planned));
     plan.credentials.push(...(typeof planned === 'string' ? [] : [planned]));
+  }
+  for (const { clientId } of twinInstallations(
+    plan.credentials.map(({ wanted }) => wanted),
+    now,
+  )) {
+    note(clientId, [
+      'Its app is installed more than once at this merchant. Revoke each installation that is not in use.',
+    ]);
   }
   plan.merchant = planMerchant(plan, merchant, aim);
   note(targetId, reasonsOf(merchant));
