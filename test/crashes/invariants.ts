@@ -3,13 +3,15 @@
  * were made: `{ who, row, outcome, result }`, where the outcome is `done`, `said done`, `refused` or `unknown`.
  */
 import { proofMaker } from '../../lib/client/dpop';
-import { liveSecrets, statusOf } from '../../lib/domain/credentials/credential';
+import { isLive, liveSecrets, statusOf } from '../../lib/domain/credentials/credential';
 import { PLATFORM } from '../../lib/domain/credentials/holders';
 import { importedSecretHash } from '../../lib/domain/import/foreign-values';
+import { listInstallations } from '../../lib/operations/apps/installations';
 import { merchantsOf } from '../../lib/operations/members';
 import { listMerchants } from '../../lib/operations/merchants/list';
 import { wholeTrail } from '../../lib/operations/trail';
 import { pointersTo } from '../../lib/store/index/pointers';
+import { codeKey } from '../../lib/store/item-keys';
 import { collect } from '../../lib/primitives/streams';
 import { withAssertion } from '../support/assertions';
 import { asCredential } from '../support/imports';
@@ -35,6 +37,7 @@ const holds = (credential, { clientId, clientSecret }, now) =>
 const knownSecrets = ({ given, requests }) => [
   given.old,
   given.current,
+  given.app,
   ...resultsOf(requests, 'secret'),
   ...(requests.some(({ row }) => row.covers.includes('planImport'))
     ? ['a', 'b'].map((letter) => ({ clientId: 'moved', clientSecret: letter.repeat(24) }))
@@ -42,7 +45,7 @@ const knownSecrets = ({ given, requests }) => [
 ];
 
 /** With a proof, which a credential may have come to require. */
-async function getsToken(world, credential, fields) {
+async function getsToken(world, credential, fields = credential.fields) {
   const dpop = await proofMaker(true, world.now)('POST', `${world.url}/token`);
   return (await world.requestFrom('127.0.0.1', credential, { fields, headers: { dpop } })).status === 200;
 }
@@ -74,9 +77,9 @@ export const INVARIANTS = {
 
   'a secret that was given out holds until something ends it'({ world, holders, requests }) {
     for (const request of requests) {
-      const { secret, imported = [] } = request.result ?? {};
+      const { secret, newApp, imported = [] } = request.result ?? {};
       for (const given of [
-        ...(secret ? [{ ...secret, targetId: SHOP }] : []),
+        ...[secret ?? newApp ?? []].flat().map((each) => ({ targetId: SHOP, ...each })),
         ...imported.map((each) => ({ ...each, ...asCredential(each) })),
       ]) {
         const { credentials, trail, isDeleted } = holders.find(({ targetId }) => targetId === given.targetId);
@@ -139,13 +142,13 @@ export const INVARIANTS = {
     }
   },
 
-  'an item has format 4 exactly while it holds a plan or require_dpop, and a credential repeats that among its secrets'({
+  'an item has format 4 exactly while it holds a plan, require_dpop or an app, and a credential repeats that among its secrets'({
     items,
   }) {
-    for (const { pk, v, plan, merchantPlan, dpop, secrets } of items.filter(
+    for (const { pk, v, plan, merchantPlan, dpop, app, appId, secrets } of items.filter(
       ({ pk, sk }) => /^(client|merchant)#/.test(pk) && sk === '-',
     )) {
-      const repeated = merchantPlan || dpop ? 4 : undefined;
+      const repeated = merchantPlan || dpop || app || appId ? 4 : undefined;
       expect([pk, v === 4, secrets?.v]).toEqual([pk, Boolean(plan ?? repeated), repeated]);
     }
   },
@@ -175,6 +178,23 @@ export const INVARIANTS = {
     }
   },
 
+  async 'an app lists its live installations, and no merchant has two'({ world, holders, given }) {
+    const placesOf = (list) => list.map(({ targetId, clientId }) => `${targetId} ${clientId}`).sort();
+    const live = holders
+      .flatMap(({ credentials }) => credentials)
+      .filter((each) => each.appId && isLive(each, world.now()));
+    expect(placesOf(await collect(listInstallations(world.store, given.app.clientId)))).toEqual(placesOf(live));
+    expect(new Set(live.map(({ targetId }) => targetId)).size).toBe(live.length);
+  },
+
+  'a code that was given out is stored, and lies only beside its installation'({ items, requests, holders }) {
+    const installations = items.filter(({ appId, sk }) => appId && sk === '-').map(({ pk }) => pk);
+    expect(items.filter(({ pk, sk }) => sk.startsWith('code#') && !installations.includes(pk))).toEqual([]);
+    for (const { installationId, code } of isShopDeleted({ holders }) ? [] : resultsOf(requests, 'consent')) {
+      expect(items).toContainEqual(expect.objectContaining(codeKey(installationId, code)));
+    }
+  },
+
   'a credential belongs to one merchant'({ holders }) {
     const named = holders.flatMap(({ trail }) =>
       trail.filter(({ action }) => /^credential.(created|imported)/.test(action)),
@@ -195,9 +215,11 @@ export const INVARIANTS = {
     }
   },
 
-  'an erased merchant leaves only its marker'({ items, requests }) {
+  'an erased merchant leaves only its marker'({ items, requests, given }) {
     for (const targetId of resultsOf(requests, 'erased')) {
-      const traces = items.filter((item) => new RegExp(`${targetId}|private`, 'i').test(JSON.stringify(item)));
+      const traces = items.filter((item) =>
+        new RegExp(`${targetId}|private|${given.installationId}`, 'i').test(JSON.stringify(item)),
+      );
       // What an import brought for another merchant has the same names.
       const own = traces.filter((item) => !/neighbour|newcomer/.test(item.pk));
       expect(own).toEqual([expect.objectContaining({ pk: `merchant#${targetId}`, name: '', members: [], roster: [] })]);

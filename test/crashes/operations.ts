@@ -2,7 +2,7 @@
  * Everything that changes data. A row has:
  *
  * - `covers`: the management routes and the functions of `lib/operations` that it runs.
- * - `run`: one try. For the invariants it may return `secret`, `imported`, `ended`, `erased` or `signIn`.
+ * - `run`: one try. For the invariants it may return `secret`, `newApp`, `consent`, `imported`, `ended`, `erased` or `signIn`.
  * - `records`: the audit actions that it leaves.
  * - `orAfter`: actions by someone else after which it has nothing left to do. Default: its own.
  * - `saysDone`: the refusal with which a repeat says that the first try did land.
@@ -30,6 +30,7 @@ import { backUp, lose, restore, shareOf } from '../support/backups';
 import { importClients, sourceClient } from '../support/imports';
 import { credentialOf } from '../support/visitor';
 import { OPERATOR } from '../support/world';
+import { APP_OPERATIONS } from './app-operations';
 import { KEY, SHOP } from './stage';
 
 const shop = `/merchants/${SHOP}`;
@@ -298,6 +299,8 @@ export const OPERATIONS = {
     records: [],
   },
 
+  ...APP_OPERATIONS,
+
   'import into the shop': { covers: IMPORT, run: importFor(SHOP, 'a'), records: TWO_IMPORTED },
   'import into the shop, with other secrets': { covers: IMPORT, run: importFor(SHOP, 'b'), records: TWO_IMPORTED },
   'import into another merchant': { covers: IMPORT, run: importFor('neighbour', 'a'), records: TWO_IMPORTED },
@@ -398,5 +401,6 @@ export const NOT_OPERATIONS = [
     'recordsToCopy',
   ],
   ...['getCredentialToChange', 'assertLive', 'recordChange', 'nearExpiries', 'EVENTS_AT_ONCE'],
+  ...['assertTakesApps', 'listApps', 'findApp', 'getApp', 'consentFor', 'listInstallations', 'placeOf'],
   ...['getToChange', 'termsOf', 'termsIfKnown', 'assertPlanOffered', 'countMerchantsByPlan'],
 ];

@@ -8,6 +8,7 @@ import { DAY } from '../../lib/primitives/time';
 import { keyPair } from '../support/assertions';
 import { startCognito } from '../support/cognito';
 import { FORM, formOf } from '../support/http';
+import { install, registerApp } from '../support/installing';
 import { startInstance } from '../support/instance';
 import { manager } from '../support/management';
 import { startProxy } from '../support/proxy';
@@ -17,7 +18,7 @@ import { OPERATOR, startWorld } from '../support/world';
 export const SHOP = 'the-shop';
 export const KEY = keyPair();
 
-const SETTINGS = { migration: {}, signingAlgorithm: 'ES256', events: true, dpop: true };
+const SETTINGS = { migration: {}, signingAlgorithm: 'ES256', events: true, dpop: true, partnerApps: true };
 
 const eventOf = (method, rawPath, headers, body) => ({
   rawPath,
@@ -80,11 +81,20 @@ async function makeShop(world, managementId) {
   return { clientId: old.clientId, old, current, token: await world.token(current), linkToken };
 }
 
+/** No row touches the neighbour's installation, so an app's secret is tried with that one. */
+async function makeApp(world) {
+  const app = await registerApp(world.store, OPERATOR);
+  const steady = await install(world.store, OPERATOR, 'neighbour', app.clientId);
+  const { installationId, code } = await install(world.store, OPERATOR, SHOP, app.clientId);
+  const appToken = await world.token(app, { installation_id: installationId });
+  return { app: { ...app, fields: { installation_id: steady.installationId } }, installationId, code, appToken };
+}
+
 export async function openStage(engine) {
   const world = await startWorld({ engine, settings: SETTINGS });
   const cognito = await startCognito();
   const { credential, token } = await manager(world);
-  const given = await makeShop(world, credential.clientId);
+  const given = { ...(await makeShop(world, credential.clientId)), ...(await makeApp(world)) };
   const lanes = [await openLane(world, cognito, token), await openLane(world, cognito, token)];
   await world.invoke('events', {});
   const firstEvents = [...world.events];

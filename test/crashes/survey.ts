@@ -130,8 +130,8 @@ export function replay(holder) {
   for (const record of holder.trail) {
     STEPS[record.action](state, record);
   }
-  const status = state.suspended ? 'suspended' : 'active';
   for (const credential of Object.values(state.credentials ?? {})) {
+    const status = state.suspended || credential.suspended ? 'suspended' : 'active';
     credential.status ??= isSettled(holder) ? status : 'unsettled';
   }
   return holder.trail.length > 0 ? state : undefined;

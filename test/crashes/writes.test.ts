@@ -12,7 +12,7 @@ test('the table has every route and every operation that changes data', async ()
     ({ method, path }) => `${method} ${path}`,
   );
   const covered = new Set(Object.values(OPERATIONS).flatMap(({ covers }) => covers));
-  expect([...covered].sort()).toEqual([...exported, ...routes, 'POST /revoke'].sort());
+  expect([...covered].sort()).toEqual([...exported, ...routes, 'POST /revoke', 'POST /token'].sort());
 });
 
 describeBrokenWrites(0);

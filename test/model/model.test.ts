@@ -36,6 +36,20 @@ async function check(runSeed) {
   return played;
 }
 
+test('an app and its installation answer as the model does', () =>
+  play(
+    [
+      { step: 'consent again', who: 4, option: ['orders:read'] },
+      { step: 'rotate', who: 3, option: { overlap: 0, endTokens: true } },
+      { step: 'suspend or resume an app', who: 3 },
+      { step: 'restore', side: 'new', who: 3, from: 'other, now', mishap: 'the credential is lost' },
+      { step: 'suspend or resume an app', who: 3 },
+      { step: 'revoke', who: 4 },
+      { step: 'install', who: 'm0', option: ['orders:write'] },
+      { step: 'set permissions', who: 3, option: ['orders:read'] },
+    ].map((step) => ({ side: 'old', ...step })),
+  ));
+
 test(
   'two deployments answer as the model does, through changes, losses and restores',
   async () => {

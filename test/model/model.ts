@@ -9,8 +9,14 @@
  * | Merchant   | active, plan, claim/NAME, role/EMAIL, login/EMAIL                                              |
  * | Credential | live, name, expiry, lifetime, compatible, secret/ID (its deadline), key/ID, permission/NAME,   |
  * |            | address/IP, claim/NAME, bearer (its tokens need not be bound)                                  |
+ *
+ * A partner app is a credential of `APPS`, which also has `running`. An installation is a credential whose `app` names one.
  */
+export const APPS = '_apps';
 export const ROLES = ['none', 'viewer', 'admin', 'owner'];
+
+/** No step sets this lifetime, so it stands for none of the credential's own. */
+export const DEFAULT_LIFETIME = 600;
 
 /** A merchant whose `plan` is 0 is on the default. */
 export const DEFAULT_PLAN = 'open';
@@ -70,13 +76,29 @@ export class Deployment {
   merchantOf = (subject) => this.owners.get(subject) ?? subject;
   credentialsOf = (merchant) => [...this.owners.keys()].filter((each) => this.owners.get(each) === merchant);
   isLive = (credential, now) => this.get(`${credential}/live`) === 1 && this.get(`${credential}/expiry`) > now;
-  isActive = (credential, now) => this.isLive(credential, now) && this.get(`${this.merchantOf(credential)}/active`) > 0;
+  isApp = (credential) => this.merchantOf(credential) === APPS;
+  appOf = (credential) => this.get(`${credential}/app`) || undefined;
+  installationsOf = (app, now) =>
+    [...this.owners.keys()].filter((each) => this.appOf(each) === app && this.isLive(each, now));
+  /** Those that all have a say in a credential's tokens, its app first. */
+  partiesTo = (credential) => [this.appOf(credential) ?? [], credential].flat();
+  allGrant = (credential, name) => this.partiesTo(credential).every((each) => this.get(`${each}/${name}`));
+  isActive = (credential, now) =>
+    this.partiesTo(credential).every(
+      (each) =>
+        this.isLive(each, now) &&
+        this.get(`${this.merchantOf(each)}/active`) &&
+        (!this.isApp(each) || this.get(`${each}/running`)),
+    );
   workingSecrets = (credential, now) => this.all(credential, 'secret').filter(([, deadline]) => deadline > now);
   permissionsOf = (credential) => this.all(credential, 'permission').map(([name]) => name);
   planNameOf = (subject) => this.get(`${this.merchantOf(subject)}/plan`) || DEFAULT_PLAN;
   planOf = (subject) => PLANS[this.planNameOf(subject)];
   planAllows = (subject, permission) => this.planOf(subject).permissions?.includes(permission) ?? true;
-  usableBy = (credential) => this.permissionsOf(credential).filter((name) => this.planAllows(credential, name));
+  usableBy = (credential) =>
+    this.permissionsOf(credential).filter(
+      (name) => this.planAllows(credential, name) && this.allGrant(credential, `permission/${name}`),
+    );
 
   /** A deletion leaves no trail, so the deployment forgets. */
   erase(merchant) {
@@ -88,10 +110,14 @@ export class Deployment {
 
   /** What `/token` gives, or nothing for a refusal. */
   answer({ credential, secret, key, needsCompatible, address, isBound }, now) {
-    const of = (name) => this.get(`${credential}/${name}`);
+    const parties = this.partiesTo(credential);
+    const of = (name) => this.get(`${parties[0]}/${name}`);
     const isProven = secret ? of(`secret/${secret}`) > now : of(`key/${key}`) && (!needsCompatible || of('compatible'));
     const scope = this.usableBy(credential).sort();
-    const isAllowed = of(`address/${address}`) && (isBound || of('bearer'));
+    const isAllowed =
+      !this.isApp(credential) &&
+      this.allGrant(credential, `address/${address}`) &&
+      (isBound || this.allGrant(credential, 'bearer'));
     if (!isProven || !isAllowed || !this.isActive(credential, now) || scope.length === 0) {
       return undefined;
     }
@@ -99,18 +125,20 @@ export class Deployment {
       scope,
       claims: Object.fromEntries([
         ...this.all(this.merchantOf(credential), 'claim'),
-        ...this.all(credential, 'claim'),
+        ...parties.flatMap((each) => this.all(each, 'claim')),
         ['plan', this.planNameOf(credential)],
       ]),
-      lifetime: of('lifetime'),
+      lifetime:
+        parties.map((each) => this.get(`${each}/lifetime`)).findLast((seconds) => seconds !== DEFAULT_LIFETIME) ??
+        DEFAULT_LIFETIME,
     };
   }
 
   /** What an earlier token still may do, or nothing. An ending that comes over ends each token that was issued without it. */
   standing({ credential, id, scope, knew, keyThumbprint }, now) {
-    const endings = [`${credential}/ending/all`, `${credential}/ending/${id}`];
+    const endings = [...this.partiesTo(credential).map((each) => `${each}/ending/all`), `${credential}/ending/${id}`];
     const isEnded = [...this.history].some((change) => endings.includes(change.fact) && !knew.has(change));
-    const lacksBinding = !keyThumbprint && !this.get(`${credential}/bearer`);
+    const lacksBinding = !keyThumbprint && !this.allGrant(credential, 'bearer');
     return isEnded || lacksBinding || !this.isActive(credential, now)
       ? undefined
       : scope.filter((name) => this.usableBy(credential).includes(name));

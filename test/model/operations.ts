@@ -1,7 +1,7 @@
 /**
  * Every change that a sequence can make. A row has:
  *
- * - `on`: whether it changes a `merchant` or a `credential`, which must be there and live.
+ * - `on`: whether it changes a `merchant` or a `credential`, which must be there and live. `holder` names one that is no merchant.
  * - `options`: a step picks one.
  * - `when`: what else must hold, or the step is skipped. `mayRefuse`: when the product may say no.
  * - `breaksPlan`: when the product must say no, and name the merchant's plan.
@@ -9,6 +9,7 @@
  * - `changes`: the facts that it sets, given what `run` returned.
  */
 import { currentSecretId } from '../../lib/domain/credentials/credential';
+import { updateApp } from '../../lib/operations/apps/apps';
 import { grantToHolders } from '../../lib/operations/credentials/catalogue';
 import { createCredential } from '../../lib/operations/credentials/create';
 import { getCredential } from '../../lib/operations/credentials/find';
@@ -21,9 +22,10 @@ import { deleteMerchant } from '../../lib/operations/merchants/delete';
 import { setSuspended, updateMerchant } from '../../lib/operations/merchants/update';
 import { DAY, HOUR } from '../../lib/primitives/time';
 import { revokeToken } from '../../lib/store/revocations';
+import { APP_PERMISSIONS, install, registerApp } from '../support/installing';
 import { OPERATOR } from '../support/world';
-import { PLANS, ROLES } from './model';
-import { ADDRESSES, CLAIMS, DEFAULT_LIFETIME, KEYS, MERCHANTS, nameSecret, PERMISSIONS } from './stage';
+import { APPS, DEFAULT_LIFETIME, PLANS, ROLES } from './model';
+import { ADDRESSES, CLAIMS, HOLDERS, KEYS, MERCHANTS, nameSecret, PERMISSIONS } from './stage';
 
 const EMAILS = ['ann@example.com', 'bob@example.com'];
 const NAMES = ['Sync', 'Reports', 'Billing'];
@@ -64,14 +66,113 @@ function rotated(context, { overlap, endTokens: endsTokens }, issued) {
 }
 const cannotRotate = (context) => secretsOf(context).length === 0 || secretsOf(context).length >= 5;
 
+const isInstallation = ({ model, credential }) => model.appOf(credential) !== undefined;
 const needsAddresses = ({ model, merchant }) => model.planOf(merchant).require?.includes('addresses');
 const isTooLong = ({ model, merchant }, expiresIn) =>
   expiresIn > (model.planOf(merchant).maxExpiryDays ?? Infinity) * DAY;
 const isFull = ({ model, merchant, now }) =>
-  model.credentialsOf(merchant).filter((each) => model.isLive(each, now)).length >=
+  model.credentialsOf(merchant).filter((each) => model.isLive(each, now) && !model.appOf(each)).length >=
   (model.planOf(merchant).maxCredentials ?? Infinity);
 
+function addCredential({ stage, model, merchant }, clientId, permissions, facts) {
+  const credential = `c${stage.clientIds.size}`;
+  stage.clientIds.set(credential, clientId);
+  model.owners.set(credential, merchant);
+  model.set(credential, {
+    ...{ live: 1, expiry: Infinity, lifetime: DEFAULT_LIFETIME, bearer: 1 },
+    ...only('permission', PERMISSIONS, permissions),
+    ...only('address', ADDRESSES, ADDRESSES),
+    ...facts,
+  });
+  return credential;
+}
+
+function addWithSecret(context, issued, permissions, facts) {
+  const credential = addCredential(context, issued.clientId, permissions, facts);
+  context.model.set(credential, { [`secret/${nameSecret(context.stage, credential, issued, context.now)}`]: Infinity });
+}
+
+const SCOPES = [PERMISSIONS, [PERMISSIONS[0]], PERMISSIONS.slice(1)];
+const installedAt = ({ model, merchant, now }, app) =>
+  model.installationsOf(app, now).filter((each) => model.merchantOf(each) === merchant);
+const appToInstall = (context) =>
+  context.model
+    .credentialsOf(APPS)
+    .find((app) => context.model.isActive(app, context.now) && installedAt(context, app).length === 0);
+
+/** What is asked for and the app holds, if the plan allows it or the installation has it already. */
+function granted(context, app, scope) {
+  const { model, merchant } = context;
+  const held = installedAt(context, app).flatMap(model.permissionsOf);
+  return scope.filter(
+    (name) => model.get(`${app}/permission/${name}`) && (held.includes(name) || model.planAllows(merchant, name)),
+  );
+}
+
+/** `changes` also gets the app, and the permissions that were agreed to. */
+const consent = (on, appOf, changes) => ({
+  on,
+  options: SCOPES,
+  when(context, scope) {
+    const app = appOf(context);
+    // A restore can leave two installations, and the manual does not say which a consent renews.
+    return (
+      app &&
+      context.model.isActive(app, context.now) &&
+      isActive(context) &&
+      installedAt(context, app).length < 2 &&
+      granted(context, app, scope).length > 0
+    );
+  },
+  run: (context, scope) =>
+    install(
+      context.store,
+      OPERATOR,
+      context.merchant,
+      context.stage.clientIds.get(appOf(context)),
+      scope,
+      granted(context, appOf(context), scope),
+    ),
+  changes: (context, scope, result) =>
+    changes(context, result, appOf(context), granted(context, appOf(context), scope)),
+});
+
+/** The rows for a credential also narrow, rotate and revoke an app, and uninstall it. */
+export const APP_OPERATIONS = {
+  'register an app': {
+    on: 'merchant',
+    holder: APPS,
+    options: ['Partner', 'Sync'],
+    when: (context, name) => isActive(context) && isNameFree(context, name),
+    run: ({ store }, name) => registerApp(store, OPERATOR, name),
+    changes: (context, name, issued) => addWithSecret(context, issued, APP_PERMISSIONS, { name, running: 1 }),
+  },
+  'suspend or resume an app': {
+    on: 'credential',
+    when: ({ model, credential }) => model.isApp(credential),
+    run: ({ store, model, credential, clientId }) =>
+      updateApp(store, OPERATOR, clientId, { app: { isSuspended: model.get(`${credential}/running`) === 1 } }),
+    changes: ({ model, credential }) => ({ running: 1 - model.get(`${credential}/running`) }),
+  },
+  install: consent('merchant', appToInstall, (context, { installationId }, app, permissions) => {
+    const wanted = context.model.get(`${app}/name`);
+    const name = ['', ' (2)', ' (3)', ' (4)']
+      .map((number) => wanted + number)
+      .find((each) => isNameFree(context, each));
+    addCredential(context, installationId, permissions, { name, app });
+  }),
+  'consent again': consent(
+    'credential',
+    ({ model, credential }) => model.appOf(credential),
+    ({ clientId }, { installationId }, _, permissions) => {
+      expect(installationId).toBe(clientId);
+      return only('permission', PERMISSIONS, permissions);
+    },
+  ),
+};
+
 export const OPERATIONS = {
+  ...APP_OPERATIONS,
   'make a credential': {
     on: 'merchant',
     options: NAMES,
@@ -83,17 +184,7 @@ export const OPERATIONS = {
       PERMISSIONS.slice(0, 2).some((name) => !context.model.planAllows(context.merchant, name)),
     run: ({ store, merchant }, name) =>
       createCredential(store, OPERATOR, { targetId: merchant, name, permissions: PERMISSIONS.slice(0, 2) }),
-    changes({ stage, model, merchant, now }, name, issued) {
-      const credential = `c${stage.clientIds.size}`;
-      stage.clientIds.set(credential, issued.clientId);
-      model.owners.set(credential, merchant);
-      model.set(credential, {
-        ...{ live: 1, name, expiry: Infinity, lifetime: DEFAULT_LIFETIME, bearer: 1 },
-        ...only('permission', PERMISSIONS, PERMISSIONS.slice(0, 2)),
-        ...only('address', ADDRESSES, ADDRESSES),
-        [`secret/${nameSecret(stage, credential, issued, now)}`]: Infinity,
-      });
-    },
+    changes: (context, name, issued) => addWithSecret(context, issued, PERMISSIONS.slice(0, 2), { name }),
   },
   rename: setting(
     NAMES,
@@ -112,6 +203,9 @@ export const OPERATIONS = {
       [[0], [1], [0, 1], [0, 2], [0, 1, 2]].map((places) => places.map((place) => PERMISSIONS[place])),
       (permissions) => ({ permissions }),
       (_, permissions) => only('permission', PERMISSIONS, permissions),
+      (context, permissions) =>
+        !isInstallation(context) ||
+        permissions.every((name) => context.model.get(`${context.credential}/permission/${name}`)),
     ),
     breaksPlan: ({ model, credential }, permissions) =>
       permissions.some((name) => !model.planAllows(credential, name) && !model.get(`${credential}/permission/${name}`)),
@@ -126,7 +220,7 @@ export const OPERATIONS = {
     when: ({ store, side }) => store === side.world.store,
     run: ({ store }, [permission, holding]) => grantToHolders(store, OPERATOR, { permission, holding }),
     changes({ model, now }, [permission, holding]) {
-      const holders = MERCHANTS.flatMap((merchant) => model.credentialsOf(merchant)).filter(
+      const holders = HOLDERS.flatMap((merchant) => model.credentialsOf(merchant)).filter(
         (each) =>
           model.isLive(each, now) && model.get(`${each}/permission/${holding}`) && model.planAllows(each, permission),
       );
@@ -140,6 +234,7 @@ export const OPERATIONS = {
       (_, allowed) => only('address', ADDRESSES, allowed.length > 0 ? allowed : ADDRESSES),
     ),
     breaksPlan: (context, allowed) =>
+      !isInstallation(context) &&
       needsAddresses(context) &&
       allowed.length === 0 &&
       !context.model.get(`${context.credential}/address/${ADDRESSES.at(-1)}`),
@@ -148,6 +243,7 @@ export const OPERATIONS = {
     [['k0'], [], ['k1'], ['k0', 'k1']],
     (names) => ({ publicKeys: names.map((name) => KEYS[name].pem) }),
     (_, names) => only('key', Object.keys(KEYS), names),
+    (context) => !isInstallation(context),
   ),
   'set assertions': setting(
     ['strict', 'compatible'],
@@ -176,6 +272,7 @@ export const OPERATIONS = {
       ({ now }, expiresIn) => ({ expiry: now + (expiresIn ?? Infinity) }),
     ),
     breaksPlan: (context, expiresIn) =>
+      !isInstallation(context) &&
       isTooLong(context, expiresIn ?? Infinity) &&
       context.now + (expiresIn ?? Infinity) > context.model.get(`${context.credential}/expiry`),
   },

@@ -3,12 +3,12 @@ import { createMerchant } from '../../lib/operations/merchants/create';
 import { Refusal } from '../../lib/primitives/errors';
 import { HOUR, MINUTE, SECOND } from '../../lib/primitives/time';
 import { OPERATOR } from '../support/world';
-import { subjectOf } from './model';
-import { readFacts, wrongAnswers, wrongListings } from './observe';
+import { APPS, subjectOf } from './model';
+import { readFacts, wrongAnswers, wrongInstallations, wrongListings } from './observe';
 import { OPERATIONS } from './operations';
 import { differences } from './promises';
 import { goBack, restore, takeFile } from './restores';
-import { freeze, MERCHANTS } from './stage';
+import { freeze, MERCHANTS, PERMISSIONS } from './stage';
 
 const updates = (partition, { operation, input }) => operation === 'UpdateItem' && partition.test(input.Key.pk.S);
 
@@ -23,13 +23,14 @@ export const TROUBLES = {
 };
 
 async function change(given, { step, option, trouble }) {
-  const { on, when = () => true, mayRefuse = () => false, breaksPlan, run, changes } = OPERATIONS[step];
+  const { on, holder, when = () => true, mayRefuse = () => false, breaksPlan, run, changes } = OPERATIONS[step];
   const { skew = 0, denied, isLost } = TROUBLES[trouble] ?? {};
   const { model, side, merchant, credential } = given;
   const now = given.now + skew;
   const store = trouble ? { ...side.world.proxiedStore, now: () => now } : given.store;
   const context = { ...given, store, now };
-  const isThere = on === 'merchant' ? !model.deleted.has(merchant) : model.isLive(credential, now);
+  const isThere =
+    on === 'merchant' ? !model.deleted.has(merchant) && (holder || merchant !== APPS) : model.isLive(credential, now);
   if (!isThere || !when(context, option)) {
     return;
   }
@@ -54,11 +55,11 @@ async function change(given, { step, option, trouble }) {
   }
 }
 
-function contextOf(stage, { side: name, who = 0 }) {
+function contextOf(stage, { step, side: name, who = 0 }) {
   const side = stage.sides[name];
   const { model, world } = side;
   const credential = [...model.owners.keys()].at(who % model.owners.size);
-  const merchant = typeof who === 'string' ? who : model.merchantOf(credential);
+  const merchant = OPERATIONS[step]?.holder ?? (typeof who === 'string' ? who : model.merchantOf(credential));
   const clientId = stage.clientIds.get(credential);
   return { stage, side, model, store: world.store, now: stage.now(), merchant, credential, clientId };
 }
@@ -87,17 +88,20 @@ async function compare({ stage, side, model, merchant, credential }, step, befor
   const touched = step in OPERATIONS || step === 'back up' ? news : [...news, credential];
   const credentials = [...model.owners]
     .filter(
-      ([each, owner]) => touched.includes(each) || touched.includes(owner) || (step === 'delete' && owner === merchant),
+      ([each, owner]) =>
+        model.partiesTo(each).some((party) => touched.includes(party) || touched.includes(model.merchantOf(party))) ||
+        (step === 'delete' && owner === merchant),
     )
     .map(([each]) => each);
   return [
     ...differences(model, await readFacts(stage, side), stage.now()),
     ...(await wrongAnswers(stage, side, credentials)),
+    ...(await wrongInstallations(stage, side)),
     ...(credentials.length > 0 ? await wrongListings(stage, side, merchant) : []),
   ];
 }
 
-/** Two of everything, backed up and moved. */
+/** Two of everything, and the app `c3` with its installation `c4`, backed up and moved. */
 const OPENING = [
   { step: 'make a credential', who: 'm0', option: 'Sync' },
   { step: 'make a credential', who: 'm0', option: 'Reports' },
@@ -112,6 +116,8 @@ const OPENING = [
   { step: 'sign in', option: ['ann@example.com', 'first account'] },
   { step: 'set the plan', who: 'm1', option: 'reader' },
   { step: 'make a credential', who: 'm1', option: 'Billing' },
+  { step: 'register an app', option: 'Partner' },
+  { step: 'install', who: 'm0', option: PERMISSIONS },
   { step: 'revoke a token', needsToken: true },
   { step: 'revoke a token', needsToken: true },
   { step: 'restore', side: 'new', from: 'other, now' },
@@ -125,12 +131,13 @@ export async function open(stage) {
     await createMerchant(old.world.store, OPERATOR, { targetId, name: targetId });
     old.model.set(targetId, { active: 1 });
   }
+  old.model.set(APPS, { active: 1 });
   const broken = [];
   for (const step of OPENING) {
     broken.push(...(step.needsToken ? await wrongAnswers(stage, old, ['c0']) : []), ...(await act(stage, step)).broken);
   }
   for (const side of Object.values(stage.sides)) {
-    broken.push(...(await wrongAnswers(stage, side, ['c0'])));
+    broken.push(...(await wrongAnswers(stage, side, ['c0', 'c4'])));
   }
   assertNone(broken, 'the opening');
   const rewind = await freeze(stage);

@@ -9,6 +9,7 @@ import { deleteItem, encode, getItem, updateItem } from '../../lib/store/table';
 import { backUp, shareOf } from '../support/backups';
 import { dieAfter } from '../support/proxy';
 import { OPERATOR } from '../support/world';
+import { APPS } from './model';
 import { probe, readFacts } from './observe';
 import { join, overwrite } from './promises';
 import { nameOf, otherSide } from './stage';
@@ -47,7 +48,9 @@ export const MISHAPS = {
     blurs: ['claim', 'plan'],
     async run({ store, merchant }) {
       await deleteItem(store, merchantKey(merchant));
-      await createMerchant(store, OPERATOR, { targetId: merchant, name: merchant });
+      if (merchant !== APPS) {
+        await createMerchant(store, OPERATOR, { targetId: merchant, name: merchant });
+      }
     },
   },
 };
@@ -143,7 +146,9 @@ export async function restore(context, { from, age = 0, mishap, setback, writes 
   const shown = await readFacts(stage, side);
   const saved = source === side ? file.model : withoutLogins(file.model);
   const broken = join(model, saved, { shown, noted, unsure, now: stage.now() });
-  for (const token of side.tokens.filter(({ credential }) => unsure.has(credential) && noted.has(credential))) {
+  for (const token of side.tokens.filter(({ credential }) =>
+    model.partiesTo(credential).some((each) => unsure.has(each) && noted.has(each)),
+  )) {
     token.mayHaveEnded = true;
   }
   const tooEarly = (first.meanwhile ?? [])

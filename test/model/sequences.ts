@@ -1,6 +1,6 @@
 /** Random sequences. Most steps go to one credential and its merchant, because faults need changes that meet. */
 import fc from 'fast-check';
-import { OPERATIONS } from './operations';
+import { APP_OPERATIONS, OPERATIONS } from './operations';
 import { TROUBLES } from './play';
 import { MISHAPS, SETBACKS } from './restores';
 
@@ -49,7 +49,18 @@ const NAMES = Object.keys(OPERATIONS);
 /** Each kind of sequence draws on a few neighbouring rows, so that they repeat and clash. One kind draws on all. */
 const KINDS = [NAMES, ...NAMES.map((_, start) => [...NAMES, ...NAMES].slice(start, start + 4))];
 
+const APP_NAMES = [...Object.keys(APP_OPERATIONS), 'set permissions', 'rotate', 'revoke'];
+
+/** The steps go to the opening's app, its installation, or the newest credential. */
+const appSequences = fc.array(
+  fc
+    .tuple(weighted([3, stepAmong(APP_NAMES)], [1, stepAmong(NAMES)]), fc.constantFrom(3, 3, 4, 4, -1))
+    .map(([step, who]) => ({ ...step, who })),
+  { maxLength: 24, size: 'max' },
+);
+
 export const sequences = fc.oneof(
+  { weight: 8, arbitrary: appSequences },
   ...KINDS.map((names, index) => ({
     weight: index === 0 ? 6 : 1,
     arbitrary: fc.array(stepAmong(names), { maxLength: 24, size: 'max' }),

@@ -5,15 +5,15 @@ import { isDeepStrictEqual } from 'node:util';
 import { encode } from '../../lib/store/table';
 import { keyPair } from '../support/assertions';
 import { startWorld } from '../support/world';
-import { DEFAULT_PLAN, Deployment, PLANS } from './model';
+import { APPS, DEFAULT_LIFETIME, DEFAULT_PLAN, Deployment, PLANS } from './model';
 
 export const MERCHANTS = ['m0', 'm1'];
+export const HOLDERS = [...MERCHANTS, APPS];
 export const PERMISSIONS = ['orders:read', 'orders:write', 'products:read'];
 /** The last is on no list. */
 export const ADDRESSES = ['192.0.2.1', '192.0.2.2', '192.0.2.3'];
 export const CLAIMS = ['plan', 'tier'];
 export const KEYS = { k0: keyPair(), k1: keyPair() };
-export const DEFAULT_LIFETIME = 600;
 
 export async function startStage() {
   for (const key of Object.values(KEYS)) {
@@ -24,6 +24,7 @@ export async function startStage() {
       signingAlgorithm: 'ES256',
       tokenLifetimeSeconds: DEFAULT_LIFETIME,
       dpop: true,
+      partnerApps: true,
       plans: PLANS,
       defaultPlan: DEFAULT_PLAN,
     },

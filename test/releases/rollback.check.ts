@@ -1,6 +1,6 @@
 /**
- * The real 0.3.0, which lowers the `v` of any credential that it copies a status to, against a merchant with a plan and a
- * credential that requires bound tokens.
+ * The real 0.3.0, which lowers the `v` of any credential that it copies a status to, against a merchant with a plan, a
+ * credential that requires bound tokens, and a partner app.
  */
 import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import { readFileSync } from 'node:fs';
@@ -16,13 +16,14 @@ import { updateMerchant } from '../../lib/operations/merchants/update';
 import { credentialKey, merchantKey } from '../../lib/store/item-keys';
 import { deleteItem, updateItem } from '../../lib/store/table';
 import { call, formOf } from '../support/http';
+import { install, registerApp } from '../support/installing';
 import { run, startDev, succeed } from '../support/processes';
 import { buildRelease } from '../support/release-build';
 import { scratch } from '../support/tools';
 import { credentialOf } from '../support/visitor';
 import { OPERATOR } from '../support/world';
 
-const offer = offerOf(resolveSettings({ dpop: true, plans: { free: {} }, defaultPlan: 'free' }));
+const offer = offerOf(resolveSettings({ dpop: true, partnerApps: true, plans: { free: {} }, defaultPlan: 'free' }));
 let cli, dev, store, backup, shop, lost, other, bank, lostBank;
 
 const argumentsOf = (line) => [cli, ...line.split(' '), '--data', dev.data, '--json'];
@@ -126,3 +127,21 @@ describe('a credential that requires bound tokens', () => {
     expect([await statusOf(lostBank), (await storedOf(lostBank)).revokedAt]).toEqual([401, expect.any(Number)]);
   });
 });
+
+test('0.3.0 refuses an app and an installation, even after a suspension, and serves the merchant with its own credentials', async () => {
+  const own = await merchantWithCredential('host');
+  const app = await registerApp(store, OPERATOR);
+  const { installationId } = await install(store, OPERATOR, 'host', app.clientId);
+  const clients = [app, { ...app, clientId: installationId }, own];
+  const statuses = () => Promise.all(clients.map(statusOf));
+  expect(await statuses()).toEqual([500, 500, 200]);
+  await command('merchants suspend host');
+  expect(await statusOf(own)).toBe(401);
+  await command('merchants resume host');
+  expect(await statuses()).toEqual([500, 500, 200]);
+  for (const line of ['credentials list --target host', 'audit --target host', `credentials revoke ${app.clientId}`]) {
+    expect(await attempt(line)).toMatchObject({ code: 1, stderr: expect.stringContaining('DamagedData') });
+  }
+  await command(`credentials revoke ${own.clientId}`);
+  expect(await statuses()).toEqual([500, 500, 401]);
+}, 60_000);
