@@ -12,6 +12,7 @@ import { createCredential } from '../../lib/operations/credentials/create';
 import { createMerchant } from '../../lib/operations/merchants/create';
 import { credentialKey } from '../../lib/store/item-keys';
 import { keyPair, startWorkloadIssuer, withAssertion } from '../support/assertions';
+import { APP_PERMISSIONS, install, registerApp } from '../support/installing';
 import { load, startServer } from './server';
 import { ISSUER, PERMISSIONS } from './stage';
 import { mapValues, rounded } from './statistics';
@@ -60,6 +61,7 @@ export async function measureOtherCalls(stage) {
     plans: { free: { requestsPerSecond: 1 }, pro: { requestsPerSecond: 50 } },
     defaultPlan: 'free',
     dpop: true,
+    partnerApps: true,
   };
   const server = await startServer(stage, 'ours', { recorded: true, ...settings });
   const store = { ...stage.store, offer: offerOf(resolveSettings(settings)) };
@@ -73,6 +75,8 @@ export async function measureOtherCalls(stage) {
   });
   const bySecret = await make('Secret');
   const bound = await make('Bound', { requireDpop: true });
+  const app = await registerApp(store, 'operator:bench');
+  const { installationId } = await install(store, 'operator:bench', targetId, app.clientId);
   const makeProof = proofMaker(true, Date.now);
   const callsFor = (makeAssertion) =>
     callsWhenWarm(stage, async () => server.requestToken({ clientId }, withAssertion(await makeAssertion())));
@@ -80,6 +84,9 @@ export async function measureOtherCalls(stage) {
     onPlan: await callsWhenWarm(stage, () => server.requestToken(bySecret)),
     withDpop: await callsWhenWarm(stage, async () =>
       server.requestToken(bound, {}, { dpop: await makeProof('POST', `${ISSUER}/token`) }),
+    ),
+    byApp: await callsWhenWarm(stage, () =>
+      server.requestToken(app, { installation_id: installationId, scope: APP_PERMISSIONS.join(' ') }),
     ),
     byKey: await callsFor(assertionMaker({ privateKey }, clientId, new URL(ISSUER), Date.now)),
     byFederation: await callsFor(() => workloads.mint({ sub: 'job', aud: ISSUER })),

@@ -4,6 +4,7 @@ import { cpus } from 'node:os';
 import { inspect, parseArgs } from 'node:util';
 import { findNode24 } from '../../scripts/node24';
 import { goOffline } from '../support/offline';
+import { measureApps } from './apps';
 import { measureBackups } from './backups';
 import { measureAuthorizers, measureProofs, measureVerifiers } from './checking';
 import { costOfAMillion, costOfProtecting, measureOtherCalls, measureUse } from './cost';
@@ -32,6 +33,7 @@ const TARGETS = {
   awsCallsPerTokenWithDpop: ['at most', 1],
   awsCallsPerTokenByKey: ['at most', 2],
   awsCallsPerTokenByFederation: ['at most', 2],
+  awsCallsPerTokenByApp: ['at most', 2],
   peakRssMb: ['at most', 128],
   dollarsPerMillion: ['at most', 2.25],
 };
@@ -48,6 +50,7 @@ const MEASUREMENTS = {
   fullListMs: measureFullList,
   largeTable: measureLargeTable,
   lookupsMs: measureLookups,
+  apps: measureApps,
   importing: measureImport,
   backups: measureBackups,
   keycloak: measureKeycloak,
@@ -100,6 +103,7 @@ const figures = mapValues(
     awsCallsPerTokenWithDpop: measured.otherCalls.withDpop,
     awsCallsPerTokenByKey: measured.otherCalls.byKey,
     awsCallsPerTokenByFederation: measured.otherCalls.byFederation,
+    awsCallsPerTokenByApp: measured.otherCalls.byApp,
     peakRssMb: Math.max(warm.ours.peakRssMb, largeTable.memory.at(-1).peakRssMb),
     dollarsPerMillion: cost.total,
   },

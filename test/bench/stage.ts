@@ -129,6 +129,7 @@ export async function startStage(node) {
     node,
     folder,
     store,
+    recordedStore: { ...store, client: new DynamoDBClient({ ...LOCAL_AWS, endpoint: proxies[0].url }) },
     credentials,
     bundles: await buildContenders(folder),
     jwks: { keys: Object.values(rings).flatMap(publicKeys) },
