@@ -20,6 +20,8 @@ type ClientConfig struct {
 	CredentialsFile string
 	// Credentials is the file's content, as a secret store returns it.
 	Credentials Secret
+	// InstallationID names the installation that a partner app acts as. Make one client for each.
+	InstallationID string
 	// Permissions are those to ask for. Nil means all that the credentials hold.
 	Permissions []string
 	// Resource is the audience of the API that the token is for (RFC 8707). The default is the main one.
@@ -105,6 +107,9 @@ func newRequester(config ClientConfig) (*requester, error) {
 	// An empty scope would ask for everything.
 	if config.Permissions != nil && strings.TrimSpace(strings.Join(config.Permissions, "")) == "" {
 		return nil, errors.New("the list of permissions is empty; name some, or leave it nil")
+	}
+	if config.InstallationID != "" && strings.TrimSpace(config.InstallationID) == "" {
+		return nil, errors.New("InstallationID is blank")
 	}
 	saved, err := loadCredentials(config.CredentialsFile, config.Credentials)
 	if err != nil {

@@ -70,16 +70,17 @@ func TestBadCredentialsAreRefusedAndNotQuoted(t *testing.T) {
 		return ClientConfig{CredentialsFile: save(t, strings.Replace(text, old, new, 1))}
 	}
 	for cause, config := range map[string]ClientConfig{
-		"not one JSON object":    changed("}", ""),
-		"64 KiB":                 changed("}", strings.Repeat(" ", 65536)+"}"),
-		"newer format":           changed(`"v": 1`, `"v": 2`),
-		"client_id must be text": changed(`"id"`, "7"),
-		"client_id is missing":   changed(`"id"`, `" "`),
-		"twice":                  changed("name", "clientId"),
-		"HTTPS":                  changed("127.0.0.1", "127.0.0.1.example.com"),
-		"not its contents":       {CredentialsFile: text},
-		"give one of":            {},
-		"permissions is empty":   {Credentials: Secret(text), Permissions: []string{}},
+		"not one JSON object":     changed("}", ""),
+		"64 KiB":                  changed("}", strings.Repeat(" ", 65536)+"}"),
+		"newer format":            changed(`"v": 1`, `"v": 2`),
+		"client_id must be text":  changed(`"id"`, "7"),
+		"client_id is missing":    changed(`"id"`, `" "`),
+		"twice":                   changed("name", "clientId"),
+		"HTTPS":                   changed("127.0.0.1", "127.0.0.1.example.com"),
+		"not its contents":        {CredentialsFile: text},
+		"InstallationID is blank": {Credentials: Secret(text), InstallationID: " "},
+		"give one of":             {},
+		"permissions is empty":    {Credentials: Secret(text), Permissions: []string{}},
 	} {
 		_, err := NewClient(config)
 		if said := fmt.Sprint(err); !strings.Contains(said, cause) || strings.Contains(said, secret) {

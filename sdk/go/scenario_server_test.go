@@ -30,6 +30,7 @@ type scenarioServer struct {
 	secret                   string
 	tokenAnswers, apiAnswers []scriptedAnswer
 	tokenRequests, granted   int
+	installationIDs          []string
 	isHolding                bool
 	apiTokens, foreignTokens []string
 }
@@ -70,6 +71,7 @@ func (s *scenarioServer) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	s.locked(func() {
 		if isToken {
 			s.tokenRequests++
+			s.installationIDs = append(s.installationIDs, must(url.ParseQuery(string(body)))["installation_id"]...)
 			answer = takeAnswer(&s.tokenAnswers)
 		} else {
 			expect(s.t, string(body), "order")

@@ -50,7 +50,8 @@ func TestScenarios(t *testing.T) {
 		V, Start  int
 		Scenarios []struct {
 			Name             string
-			FollowsRedirects bool `json:"follows_redirects"`
+			FollowsRedirects bool   `json:"follows_redirects"`
+			InstallationID   string `json:"installation_id"`
 			Steps            []map[string]json.RawMessage
 		}
 	}
@@ -61,7 +62,7 @@ func TestScenarios(t *testing.T) {
 			t.Parallel()
 			run := &scenarioRun{scenarioServer: newScenarioServer(t, &clock{})}
 			run.file = save(t, run.fileWith("first"))
-			run.client = must(NewClient(ClientConfig{CredentialsFile: run.file, now: run.clock.now, sleep: func(span time.Duration) {
+			run.client = must(NewClient(ClientConfig{CredentialsFile: run.file, InstallationID: scenario.InstallationID, now: run.clock.now, sleep: func(span time.Duration) {
 				run.slept.Add(int64(span))
 				run.clock.advance(span)
 			}}))
@@ -167,6 +168,8 @@ func (r *scenarioRun) checkSoFar(wanted map[string]json.RawMessage) {
 		switch name {
 		case "token_requests":
 			expect(r.t, r.tokenRequests, as[int](value))
+		case "installation_ids":
+			expect(r.t, append([]string{}, r.installationIDs...), as[[]string](value))
 		case "api_tokens":
 			expect(r.t, append([]string{}, r.apiTokens...), as[[]string](value))
 		case "foreign_tokens":

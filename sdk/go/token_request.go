@@ -66,14 +66,18 @@ func (r *requester) reload() bool {
 
 func (r *requester) ask() (*heldToken, *TokenError) {
 	oauth := clientcredentials.Config{
-		ClientID:     r.credentials.id,
-		ClientSecret: r.credentials.secret,
-		TokenURL:     r.credentials.endpoint,
-		Scopes:       r.config.Permissions,
-		AuthStyle:    oauth2.AuthStyleInParams,
+		ClientID:       r.credentials.id,
+		ClientSecret:   r.credentials.secret,
+		TokenURL:       r.credentials.endpoint,
+		Scopes:         r.config.Permissions,
+		AuthStyle:      oauth2.AuthStyleInParams,
+		EndpointParams: url.Values{},
 	}
 	if r.config.Resource != "" {
-		oauth.EndpointParams = url.Values{"resource": {r.config.Resource}}
+		oauth.EndpointParams.Set("resource", r.config.Resource)
+	}
+	if r.config.InstallationID != "" {
+		oauth.EndpointParams.Set("installation_id", r.config.InstallationID)
 	}
 	answer, askedAt := &http.Response{}, r.config.now()
 	client := withoutRedirects(keepingAnswer(withoutReuse(r.config.Transport), answer))

@@ -13,6 +13,7 @@ const SOON = { seconds: 10, pause: 5 };
 
 async function startStage() {
   const stage = { time: start * 1000, slept: 0, secret: 'first', granted: 0, tokenRequests: 0, apiTokens: [] };
+  stage.installationIds = [];
   stage.scripts = { token: [], api: [] };
 
   function usual(isToken, body, response) {
@@ -28,6 +29,7 @@ async function startStage() {
     const [isToken, body] = [request.url === '/token', String(await readAtMost(request, Infinity))];
     if (isToken) {
       stage.tokenRequests++;
+      stage.installationIds.push(...new URLSearchParams(body).getAll('installation_id'));
     } else {
       stage.apiTokens.push(body === 'order' ? request.headers.authorization.replace('Bearer ', '') : 'no body');
     }
@@ -50,13 +52,14 @@ async function startStage() {
   return Object.assign(stage, await listen(createServer(serve)));
 }
 
-function stepsOn(stage) {
+function stepsOn(stage, installationId) {
   const file = join(scratch(), 'credentials.json');
   const saveSecret = (client_secret) =>
     writeFileSync(file, JSON.stringify({ client_id: 'twc_x', client_secret, token_endpoint: `${stage.url}/token` }));
   saveSecret('first');
   const client = createClient({
     credentialsFile: file,
+    ...(installationId && { installationId }),
     now: () => stage.time,
     async sleep(milliseconds) {
       stage.time += milliseconds;
@@ -71,6 +74,7 @@ function stepsOn(stage) {
 
   const expectations = {
     token_requests: (count) => expect(stage.tokenRequests).toBe(count),
+    installation_ids: (ids) => expect(stage.installationIds).toEqual(ids),
     api_tokens: (tokens) => expect(stage.apiTokens).toEqual(tokens),
     slept: ([least, most]) => expect(Math.min(Math.max(stage.slept, least), most)).toBe(stage.slept),
   };
@@ -104,10 +108,10 @@ function stepsOn(stage) {
 // This client follows no redirect.
 const OURS = scenarios.filter((each) => !each.follows_redirects);
 
-test.concurrent.each(OURS.map(({ name, steps }) => [name, steps]))('%s', async (_, steps) => {
+test.concurrent.each(OURS.map((each) => [each.name, each]))('%s', async (_, { steps, installation_id }) => {
   const stage = await startStage();
   try {
-    const play = stepsOn(stage);
+    const play = stepsOn(stage, installation_id);
     for (const [name, value] of steps.flatMap(Object.entries)) {
       await play[name](value);
     }

@@ -89,6 +89,9 @@ def test_bad_options_are_refused(make):
     for options in ({"permissions": []}, {"permissions": "a"}, {"resource": ""}, {"credentials_file": "a"}):
         with pytest.raises(TokenError):
             make(**options)
+    for installation_id in ("", " ", 7):
+        with pytest.raises(TokenError, match="installation_id is empty or not text"):
+            make(installation_id=installation_id)
     with pytest.raises(TokenError, match="not its contents"):
         Client(credentials_file=SECRET)
 

@@ -34,14 +34,14 @@ def check(action, expected):
 class Stage:
     """Each step is a method, and each key of an answer or of `expect` is an argument."""
 
-    def __init__(self, serve, clock, path, post):
+    def __init__(self, serve, clock, path, post, installation_id):
         self.clock, self.path, self.post = clock, path, post
         self.scripts, self.secret, self.granted = {"token": [], "api": []}, "first", 0
         self.held, self.released, self.pool = threading.Event(), Queue(), ThreadPoolExecutor(32)
         self.server, self.other = serve(self.answer), serve(lambda _: (200, {}, {}))
         clock.time = FILE["start"]
         self.step_file_secret("first")
-        self.client = Client(path, now=clock.now, sleep=clock.sleep)
+        self.client = Client(path, installation_id=installation_id, now=clock.now, sleep=clock.sleep)
 
     def answer(self, request):
         script = self.scripts["token" if request.path == "/token" else "api"]
@@ -124,8 +124,10 @@ class Stage:
 
     def step_expect(self, expected):
         calls = [each for each in self.server.requests if each.path != "/token"]
+        forms = [parse_qs(each.body, keep_blank_values=True) for each in self.server.requests if each.path == "/token"]
         seen = {
-            "token_requests": len(self.server.requests) - len(calls),
+            "token_requests": len(forms),
+            "installation_ids": [each for form in forms for each in form.get("installation_id", [])],
             "api_tokens": [each.body == "order" and each.headers["authorization"][7:] for each in calls],
             "foreign_tokens": [token for each in self.other.requests if (token := each.headers["authorization"])],
         }
@@ -136,14 +138,14 @@ class Stage:
 def runs():
     assert FILE["v"] == 1
     for scenario in FILE["scenarios"]:
-        assert set(scenario) <= {"name", "steps", "follows_redirects"}
+        assert set(scenario) <= {"name", "steps", "follows_redirects", "installation_id"}
         for caller in CALLERS if any("call" in step for step in scenario["steps"]) else ["httpx"]:
-            yield pytest.param(scenario["steps"], CALLERS[caller], id=f"{scenario['name']} ({caller})")
+            yield pytest.param(scenario, CALLERS[caller], id=f"{scenario['name']} ({caller})")
 
 
-@pytest.mark.parametrize(("steps", "post"), list(runs()))
-def test_scenario(steps, post, serve, clock, tmp_path):
-    stage = Stage(serve, clock, tmp_path / "credentials.json", post)
-    for step in steps:
+@pytest.mark.parametrize(("scenario", "post"), list(runs()))
+def test_scenario(scenario, post, serve, clock, tmp_path):
+    stage = Stage(serve, clock, tmp_path / "credentials.json", post, scenario.get("installation_id"))
+    for step in scenario["steps"]:
         [(name, value)] = step.items()
         getattr(stage, f"step_{name}")(value)

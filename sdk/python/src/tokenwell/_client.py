@@ -28,6 +28,7 @@ class Client:
         credentials_file: str | os.PathLike[str] | None = None,
         *,
         credentials: Mapping[str, object] | None = None,
+        installation_id: str | None = None,
         permissions: Sequence[str] | None = None,
         resource: str | None = None,
         on_expiring: Callable[[datetime], object] | None = None,
@@ -43,10 +44,13 @@ class Client:
             raise TokenError("configuration", "permissions is empty or not a list. Name some, or leave it out.")
         if resource is not None and not resource.strip():
             raise TokenError("configuration", "resource is empty. Name an API, or leave it out.")
+        if installation_id is not None and not (isinstance(installation_id, str) and installation_id.strip()):
+            raise TokenError("configuration", "installation_id is empty or not text.")
         self._credentials = from_content(credentials) if credentials_file is None else from_file(credentials_file)
         self._path = None if credentials_file is None else os.path.abspath(credentials_file)
         self._http = http_client
-        self._extra = {name: value for name, value in {"scope": scope, "resource": resource}.items() if value}
+        extra = {"installation_id": installation_id, "scope": scope, "resource": resource}
+        self._extra = {name: value for name, value in extra.items() if value}
         self._on_expiring = on_expiring or self._warn
         self._told: datetime | None = None
         self._now = now

@@ -108,6 +108,13 @@ public final class TokenwellClient implements ClientHttpRequestInterceptor {
                       .formatted(credentials.clientId(), expiry));
     }
 
+    /** The installation that a partner app acts as. Make one client for each. */
+    public Builder installationId(String id) {
+      Assert.hasText(id, "installationId is empty.");
+      parameters.put("installation_id", id);
+      return this;
+    }
+
     /** Asks for only these. The default is all that the credentials hold. */
     public Builder permissions(String... names) {
       // An empty scope would ask for everything.

@@ -116,6 +116,9 @@ class ClientTest {
         .withMessageNotContaining(SECRET);
     assertThatIllegalArgumentException()
         .isThrownBy(() -> TokenwellClient.fromJson(text).permissions());
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> TokenwellClient.fromJson(text).installationId(""))
+        .withMessage("installationId is empty.");
   }
 
   @Test

@@ -53,14 +53,18 @@ class ScenarioTest {
   @ParameterizedTest
   @MethodSource("scenarios")
   void scenario(Map<String, Object> scenario) throws Exception {
-    known(scenario, "name", "steps", "follows_redirects");
+    known(scenario, "name", "steps", "follows_redirects", "installation_id");
     assumeFalse(
         scenario.get("name").equals("the token does not follow a redirect to another host"),
         "A factory follows redirects out of an interceptor's sight. Ours follows none.");
     server = new ScriptedServer(clock, foreign.url.replace("127.0.0.1", "localhost"));
     run("file_secret", "first");
+    var settings = TokenwellClient.fromFile(folder.resolve("saved"));
+    if (scenario.get("installation_id") instanceof String id) {
+      settings.installationId(id);
+    }
     client =
-        TokenwellClient.fromFile(folder.resolve("saved"))
+        settings
             .time(
                 clock,
                 milliseconds -> {
@@ -130,6 +134,7 @@ class ScenarioTest {
   void expect(String key, Object value) {
     switch (key) {
       case "token_requests" -> assertThat(server.tokenRequests.longValue()).isEqualTo(value);
+      case "installation_ids" -> assertThat(server.installationIds).isEqualTo(value);
       case "api_tokens" -> {
         assertThat(server.apiTokens).isEqualTo(value);
         assertThat(server.apiBodies).containsOnly("order");

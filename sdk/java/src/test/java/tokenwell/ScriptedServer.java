@@ -29,6 +29,7 @@ final class ScriptedServer implements AutoCloseable {
   final Queue<Map<String, Object>> tokenAnswers = new ConcurrentLinkedQueue<>();
   final Queue<Map<String, Object>> apiAnswers = new ConcurrentLinkedQueue<>();
   final BlockingQueue<Map<String, Object>> releases = new LinkedBlockingQueue<>();
+  final List<String> installationIds = new CopyOnWriteArrayList<>();
   final List<String> apiTokens = new CopyOnWriteArrayList<>();
   final List<String> apiBodies = new CopyOnWriteArrayList<>();
   final AtomicInteger tokenRequests = new AtomicInteger();
@@ -75,6 +76,11 @@ final class ScriptedServer implements AutoCloseable {
     }
     if (isForToken) {
       tokenRequests.incrementAndGet();
+      for (String field : body.toString().split("&")) {
+        if (field.startsWith("installation_id=")) {
+          installationIds.add(field.split("=", 2)[1]);
+        }
+      }
     } else {
       apiTokens.add(headers.getOrDefault("authorization", "").replace("Bearer ", ""));
       apiBodies.add(body.toString());
