@@ -27,6 +27,14 @@ export const ACTIONS: Record<AuditEntry['action'], string> = {
   'member.removed': 'Removed a member',
 };
 
+const APP_ACTIONS: Partial<typeof ACTIONS> = {
+  'credential.created': 'Installed an app',
+  'credential.revoked': 'Uninstalled an app',
+};
+
+export const actionOf = ({ action, after }: AuditEntry): string =>
+  (after?.app_id === undefined ? undefined : APP_ACTIONS[action]) ?? ACTIONS[action];
+
 /** A field's label, and what it means to have no value. */
 type Words = [label: string, ifEmpty?: string];
 

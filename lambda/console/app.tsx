@@ -10,6 +10,8 @@ import { linksFor, MERCHANTS, SCRIPT, STYLE } from './links';
 import { ErrorPage } from './pages/messages';
 import { pageAboveForm, render } from './respond';
 import { activityRoutes } from './routes/activity';
+import { appRoutes } from './routes/apps';
+import { consentRoutes } from './routes/consent';
 import { credentialRoutes } from './routes/credential';
 import { credentialListRoutes } from './routes/credential-list';
 import { homeRoutes } from './routes/home';
@@ -51,7 +53,7 @@ export function createApp(): Hono<ConsoleEnv> {
     for (const [name, value] of Object.entries(HEADERS)) {
       c.header(name, value);
     }
-    c.header('content-security-policy', contentSecurityPolicy(c.env.site.settings.branding));
+    c.header('content-security-policy', contentSecurityPolicy(c.env.site.settings.branding, c.var.formLeavesSite));
     c.header('x-request-id', c.env.line.requestId);
   });
   app.get(STYLE, (c) => c.body(c.env.site.assets.style, 200, { 'content-type': 'text/css; charset=utf-8' }));
@@ -63,6 +65,8 @@ export function createApp(): Hono<ConsoleEnv> {
   app.route('/', homeRoutes);
   app.route(links.credentials, credentialListRoutes);
   app.route(links.credential(':clientId'), credentialRoutes);
+  app.route('/', consentRoutes);
+  app.route('/', appRoutes);
   app.route(links.members, memberRoutes);
   app.route(links.activity, activityRoutes);
 

@@ -20,7 +20,12 @@ export function accentStyle({ accentColor }: Branding): string {
   return `:root{--accent:${light};--accent-soft:${soft}}@media (prefers-color-scheme:dark){:root{--accent:${dark};--accent-soft:${darkSoft}}}`;
 }
 
-export function contentSecurityPolicy({ logoUrl }: Branding): string {
+/**
+ * A browser holds every redirect after a form to `form-action`, a partner's own too. No list can name those, so the
+ * consent page goes without.
+ */
+export function contentSecurityPolicy({ logoUrl }: Branding, formLeavesSite = false): string {
+  const formAction = formLeavesSite ? '' : " form-action 'self';";
   const logoHost = logoUrl?.startsWith('https:') ? ` ${new URL(logoUrl).origin}` : '';
-  return `default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:${logoHost}; form-action 'self'; base-uri 'none'; frame-ancestors 'none'`;
+  return `default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:${logoHost};${formAction} base-uri 'none'; frame-ancestors 'none'`;
 }

@@ -76,7 +76,7 @@ async function joinedMerchant(c: ConsoleContext, targetId: string): Promise<Merc
   return findMerchant(store, targetId);
 }
 
-function placeIn(merchant: Merchant, session: Session): Member | Guest | undefined {
+export function placeIn(merchant: Merchant, session: Session): Member | Guest | undefined {
   const { link } = session;
   if (!link) {
     return memberOf(merchant, session);
@@ -128,15 +128,21 @@ export const allowedTo =
     return next();
   };
 
-export const ownCredential: Guard = async (c, next) => {
-  const credential = await findOwnCredential(
-    c.env.site.store,
-    c.var.merchant,
-    fromPathSegment(c.req.param('clientId') ?? ''),
-  );
-  if (!credential) {
-    throw notFound();
-  }
-  c.set('credential', credential);
-  return next();
-};
+/** An installation has none of a credential's pages, and a credential cannot be uninstalled. */
+const own =
+  (kind: 'credential' | 'installation'): Guard =>
+  async (c, next) => {
+    const credential = await findOwnCredential(
+      c.env.site.store,
+      c.var.merchant,
+      fromPathSegment(c.req.param('clientId') ?? ''),
+    );
+    if (!credential || kind !== (credential.appId === undefined ? 'credential' : 'installation')) {
+      throw notFound();
+    }
+    c.set('credential', credential);
+    return next();
+  };
+
+export const ownCredential = own('credential');
+export const ownInstallation = own('installation');

@@ -1,5 +1,5 @@
 /** What the pages ask about plans. The rules are the domain's. */
-import { isLive, type Credential } from '../../lib/domain/credentials/credential';
+import type { Credential } from '../../lib/domain/credentials/credential';
 import { isFullAccess, namesOf } from '../../lib/domain/credentials/permissions';
 import { usablePermissions, type Terms } from '../../lib/domain/credentials/terms';
 import {
@@ -24,9 +24,6 @@ export function termsIn(c: ConsoleContext): Terms {
 
 export const breachesIn = (c: ConsoleContext, credential: Credential): Breach[] =>
   breachesOf(credential, termsIn(c), c.env.site.store.now());
-
-export const countLive = (c: ConsoleContext, credentials: Credential[]): number =>
-  credentials.filter((credential) => isLive(credential, c.env.site.store.now())).length;
 
 /** Whether it holds all that Full access would give on its plan. */
 export function hasFullAccess(c: ConsoleContext, credential: Credential): boolean {

@@ -38,6 +38,8 @@ export interface ConsoleEnv {
     merchant: Merchant;
     member: Member | Guest;
     credential: ListedCredential;
+    /** Set by the consent page alone. */
+    formLeavesSite?: boolean;
   };
 }
 

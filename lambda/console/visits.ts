@@ -1,5 +1,6 @@
 /** A cookie that outlasts a link's sign-in, so that its user is led back to the platform. It grants nothing. */
 import { cleanReturnUrl } from '../../lib/domain/merchants/console-link';
+import { isAuthorizePath } from '../../lib/domain/merchants/return-path';
 import { DAY } from '../../lib/primitives/time';
 import { clearCookie, readCookie, writeCookie } from './cookies';
 import type { ConsoleContext } from './site';
@@ -43,6 +44,17 @@ export function forgetVisit(c: ConsoleContext): void {
 /** Where someone gets a new link. */
 export const platformUrl = (c: ConsoleContext): string | undefined =>
   lastVisit(c)?.returnUrl ?? c.env.site.settings.branding.signInUrl;
+
+/** For someone on the way to a consent page. The platform hands `next` back in a console link. */
+export function platformSignInUrl(c: ConsoleContext, next: string): string | undefined {
+  const { signInUrl } = c.env.site.settings.branding;
+  if (!signInUrl || !isAuthorizePath(next)) {
+    return undefined;
+  }
+  const url = new URL(signInUrl);
+  url.searchParams.set('next', next);
+  return url.href;
+}
 
 /** Whether this browser's way in is a link from the platform, and not the provider's sign-in. */
 export const comesByLink = (c: ConsoleContext): boolean => !c.env.site.provider || lastVisit(c) !== undefined;

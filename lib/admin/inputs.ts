@@ -60,6 +60,8 @@ export interface NewConsoleLink {
   user: { id: string; email: string };
   role: 'admin' | 'viewer';
   return_url?: string;
+  /** The first page: the `next` that came to `branding.signInUrl`, or a path below `/console/merchants`. */
+  next?: string;
 }
 
 export interface LeakReport {

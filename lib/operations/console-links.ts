@@ -1,8 +1,10 @@
 import {
+  cleanNext,
   cleanReturnUrl,
   LINK_LIFETIME,
   LINK_SESSION_LIFETIME,
   type ConsoleLink,
+  type UnopenedLink,
 } from '../domain/merchants/console-link';
 import { statusOf } from '../domain/credentials/credential';
 import { cleanEmail, cleanTargetId } from '../domain/merchants/names';
@@ -16,13 +18,14 @@ import type { Store } from '../store/table';
 /** Returns the link's token, which is not stored. */
 export async function createConsoleLink(
   store: Store,
-  link: ConsoleLink,
+  link: UnopenedLink,
 ): Promise<{ token: string; expiresAt: number }> {
   const email = cleanEmail(link.email, 'user.email');
   const returnUrl = link.returnUrl === undefined ? undefined : cleanReturnUrl(link.returnUrl);
+  const next = link.next === undefined ? undefined : cleanNext(link.next);
   const { targetId } = await getMerchant(store, cleanTargetId(link.targetId));
   const expiresAt = store.now() + LINK_LIFETIME;
-  return { token: await putLink(store, { ...link, targetId, email, returnUrl }, expiresAt), expiresAt };
+  return { token: await putLink(store, { ...link, targetId, email, returnUrl, next }, expiresAt), expiresAt };
 }
 
 /** Whether the management credential that vouched for the person still stands, and still may. */
@@ -40,11 +43,12 @@ export async function signInByLink(
   store: Store,
   token: string,
   earlier?: Session,
-): Promise<{ cookie: string; link: ConsoleLink } | undefined> {
-  const link = await spendLink(store, token);
-  if (!link || !(await isVouchedFor(store, link))) {
+): Promise<{ cookie: string; link: ConsoleLink; next?: string } | undefined> {
+  const spent = await spendLink(store, token);
+  if (!spent || !(await isVouchedFor(store, spent))) {
     return undefined;
   }
+  const { next, ...link } = spent;
   // With no verified email and no member's identity, the session can take up no invitation or membership.
-  return { link, cookie: await startSession(store, { identity: 'link', link }, LINK_SESSION_LIFETIME, earlier) };
+  return { link, next, cookie: await startSession(store, { identity: 'link', link }, LINK_SESSION_LIFETIME, earlier) };
 }

@@ -1,4 +1,4 @@
-import { LINK_ROLES, type ConsoleLink } from '../domain/merchants/console-link';
+import { LINK_ROLES, type ConsoleLink, type UnopenedLink } from '../domain/merchants/console-link';
 import { randomText } from '../domain/credentials/identifiers';
 import { Fields } from '../primitives/stored-fields';
 import { toSeconds } from '../primitives/time';
@@ -17,7 +17,7 @@ export const decodeLink = (fields: Fields): ConsoleLink => ({
 });
 
 /** Returns the token that opens it. Only its hash is stored. */
-export async function putLink(store: Store, link: ConsoleLink, expiresAt: number): Promise<string> {
+export async function putLink(store: Store, link: UnopenedLink, expiresAt: number): Promise<string> {
   const token = randomText(43);
   const [key, ttl] = [linkKey(token), toSeconds(expiresAt)];
   await writeLapsing(store, { targetId: link.targetId, key, ttl }, () =>
@@ -30,7 +30,7 @@ export const withdrawLink = (store: Store, targetId: string, token: string): Pro
   eraseLapsing(store, targetId, linkKey(token).pk);
 
 /** Of any number of callers, at most one gets the link. */
-export async function spendLink(store: Store, token: string): Promise<ConsoleLink | undefined> {
+export async function spendLink(store: Store, token: string): Promise<UnopenedLink | undefined> {
   const key = linkKey(token);
   const item = await getItem(store, key);
   if (!item) {
@@ -42,6 +42,7 @@ export async function spendLink(store: Store, token: string): Promise<ConsoleLin
     expression: 'expiresAt > :now AND (attribute_not_exists(mark) OR mark = :mark)',
     values: { ':now': store.now(), ':mark': mark },
   };
-  const link = decodeLink(Fields.ofVersion(NEWEST_FORMAT, item, 'console link'));
+  const fields = Fields.ofVersion(NEWEST_FORMAT, item, 'console link');
+  const link = { ...decodeLink(fields), next: fields.optionalString('next') };
   return (await updateItem(store, key, { mark }, isUnspent)) ? link : undefined;
 }

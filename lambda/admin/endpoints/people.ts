@@ -111,6 +111,11 @@ export const peopleEndpoints = [
       }),
       role: z.enum(LINK_ROLES),
       return_url: z.string().max(2000).optional().describe('An HTTPS URL.'),
+      next: z
+        .string()
+        .max(4000)
+        .optional()
+        .describe('The first page: the `next` that came to `signInUrl`, or a path below /console/merchants.'),
     }),
     example: { user: { id: 'user_1', email: 'bea@example.com' }, role: 'admin' },
     output: z.object({ url: z.string(), expires_at: z.string() }),
@@ -119,8 +124,8 @@ export const peopleEndpoints = [
       if (call.once?.hasSent) {
         throw alreadyAnswered();
       }
-      const { user, role, return_url: returnUrl } = call.input;
-      const link = { targetId: targetOf(call), role, userId: user.id, email: user.email, returnUrl };
+      const { user, role, return_url: returnUrl, next } = call.input;
+      const link = { targetId: targetOf(call), role, userId: user.id, email: user.email, returnUrl, next };
       const { token, expiresAt } = await createConsoleLink(call.store, {
         ...link,
         managementId: call.actor.managementId,

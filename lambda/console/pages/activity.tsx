@@ -2,7 +2,7 @@ import type { FC } from 'hono/jsx';
 import type { AuditEntry } from '../../../lib/domain/audit/entry';
 import { REDACTED } from '../../../lib/domain/credentials/redaction';
 import type { Refusal } from '../../../lib/primitives/errors';
-import { ACTIONS, changesOf, detailOf } from '../activity-words';
+import { actionOf, ACTIONS, changesOf, detailOf } from '../activity-words';
 import { linksFor } from '../links';
 import { MAX_SEARCH_LENGTH } from '../search';
 import { Problem, Select } from './forms';
@@ -54,7 +54,7 @@ const Entries: Page<{ entries: AuditEntry[] }> = ({ c, entries }) => (
           </span>
         )}
       </>,
-      <span class="whole">{ACTIONS[entry.action]}</span>,
+      <span class="whole">{actionOf(entry)}</span>,
       <>
         <bdi>{detailOf(entry)}</bdi>
         {changesOf(entry).map((line) => (

@@ -164,6 +164,11 @@ export const CredentialListPage: Page<{ all: ListedCredential[]; credentials: Li
         )}
       </div>
       <p class="lead">Your software exchanges these for short-lived access tokens. Give each integration its own.</p>
+      {all.some((each) => each.appId !== undefined && isLive(each, c.env.site.store.now())) && (
+        <p>
+          <a href={linksFor(c.var.merchant).apps}>Installed apps</a> have access too.
+        </p>
+      )}
       <ExpiryWarnings c={c} credentials={credentials} />
       {(credentials.length > 0 || search !== '') && <Search c={c} search={search} />}
       {live.length > 0 && <CredentialTable c={c} credentials={live} kind="live" />}

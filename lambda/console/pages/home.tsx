@@ -22,30 +22,36 @@ const Choices: FC<{ choices: Choice[] }> = ({ choices }) => (
   </ul>
 );
 
-export const MerchantsPage: Page<{ merchants: Merchant[] }> = ({ c, merchants }) => {
+export const MerchantChoices: Page<{ merchants: Merchant[]; hrefOf: (merchant: Merchant) => string }> = ({
+  c,
+  merchants,
+  hrefOf,
+}) => {
   const { verifiedEmail } = c.var.session;
-  return (
-    <Layout c={c} title="Your merchants">
-      <h1>Your merchants</h1>
-      {merchants.length > 0 ? (
-        <Choices
-          choices={merchants.map((merchant) => ({
-            href: linksFor(merchant).home,
-            title: merchant.name,
-            text: `${capitalize(memberOf(merchant, c.var.session)?.role ?? '')} · ${merchant.targetId}`,
-            warning: merchant.suspended ? 'Suspended' : undefined,
-          }))}
-        />
-      ) : (
-        <Empty title="You are not a member of any merchant">
-          {verifiedEmail
-            ? `Ask an owner to invite ${verifiedEmail}, then reload this page.`
-            : 'An invitation needs a verified email address. Verify yours, then sign out and in again.'}
-        </Empty>
-      )}
-    </Layout>
+  return merchants.length > 0 ? (
+    <Choices
+      choices={merchants.map((merchant) => ({
+        href: hrefOf(merchant),
+        title: merchant.name,
+        text: `${capitalize(memberOf(merchant, c.var.session)?.role ?? '')} · ${merchant.targetId}`,
+        warning: merchant.suspended ? 'Suspended' : undefined,
+      }))}
+    />
+  ) : (
+    <Empty title="You are not a member of any merchant">
+      {verifiedEmail
+        ? `Ask an owner to invite ${verifiedEmail}, then reload this page.`
+        : 'An invitation needs a verified email address. Verify yours, then sign out and in again.'}
+    </Empty>
   );
 };
+
+export const MerchantsPage: Page<{ merchants: Merchant[] }> = ({ c, merchants }) => (
+  <Layout c={c} title="Your merchants">
+    <h1>Your merchants</h1>
+    <MerchantChoices c={c} merchants={merchants} hrefOf={(merchant) => linksFor(merchant).home} />
+  </Layout>
+);
 
 export const SettingsPage: Page = ({ c }) => {
   const links = linksFor(c.var.merchant);
@@ -59,6 +65,9 @@ export const SettingsPage: Page = ({ c }) => {
             title: 'API Credentials',
             text: 'Give your software access, and take it away.',
           },
+          ...(c.env.site.settings.partnerApps
+            ? [{ href: links.apps, title: 'Apps', text: "See what partners' apps use, and uninstall them." }]
+            : []),
           ...(hasMembers(c)
             ? [{ href: links.members, title: 'Members', text: 'Decide who can sign in, and what they can do.' }]
             : []),

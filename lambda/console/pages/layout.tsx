@@ -8,13 +8,13 @@ import { Notices } from './notices';
 
 export type Page<Props = unknown> = FC<{ c: ConsoleContext } & Props>;
 
-const SECTIONS = { credentials: 'API Credentials', members: 'Members', activity: 'Activity' } as const;
+const SECTIONS = { credentials: 'API Credentials', apps: 'Apps', members: 'Members', activity: 'Activity' } as const;
 type Section = keyof typeof SECTIONS;
 
 /** With links alone, the platform decides who comes in, and there are no members to manage. */
 export const hasMembers = (c: ConsoleContext): boolean => c.env.site.provider !== undefined;
 
-const Header: Page = ({ c }) => {
+const Header: Page<{ switchTo?: string }> = ({ c, switchTo = MERCHANTS }) => {
   // An error page may be shown before any guard has run.
   const { session, merchant, member } = c.var as Partial<ConsoleEnv['Variables']>;
   const links = merchant && linksFor(merchant);
@@ -40,7 +40,7 @@ const Header: Page = ({ c }) => {
         <>
           <div class="account">
             {merchant && <bdi class="strong">{merchant.name}</bdi>}
-            {merchant && !session.link && <a href={MERCHANTS}>Switch</a>}
+            {merchant && !session.link && <a href={switchTo}>Switch</a>}
             {wayBack && <a href={wayBack}>Back to {platformName}</a>}
           </div>
           <span class="person muted">{member ? `${member.email} · ${member.role}` : session.verifiedEmail}</span>
@@ -57,6 +57,7 @@ const SectionLinks: Page<{ current: Section }> = ({ c, current }) => (
   <nav class="sections" aria-label="Sections">
     {(Object.keys(SECTIONS) as Section[])
       .filter((section) => section !== 'members' || hasMembers(c))
+      .filter((section) => section !== 'apps' || current === 'apps' || c.env.site.settings.partnerApps)
       .map((section) => (
         <a href={linksFor(c.var.merchant)[section]} aria-current={section === current ? 'true' : undefined}>
           {SECTIONS[section]}
@@ -82,9 +83,11 @@ export type LayoutProps = PropsWithChildren<{
   title: string;
   section?: Section;
   refreshTo?: string;
+  /** Where another merchant is chosen. */
+  switchTo?: string;
 }>;
 
-export const Layout: Page<LayoutProps> = ({ c, title, section, refreshTo, children }) => (
+export const Layout: Page<LayoutProps> = ({ c, title, section, refreshTo, switchTo, children }) => (
   <html lang="en">
     <head>
       <meta charset="utf-8" />
@@ -99,7 +102,7 @@ export const Layout: Page<LayoutProps> = ({ c, title, section, refreshTo, childr
       <a class="skip" href="#main">
         Skip to content
       </a>
-      <Header c={c} />
+      <Header c={c} switchTo={switchTo} />
       <div class={section ? 'shell with-sections' : 'shell'}>
         {section && <SectionLinks c={c} current={section} />}
         <main id="main">

@@ -1,6 +1,6 @@
 import { PATHS } from '../../../lib/deployment/routes';
 import { linksFor, MEMBER_SIGN_IN, SIGN_IN } from '../links';
-import { comesByLink, lastVisit, platformUrl } from '../visits';
+import { comesByLink, lastVisit, platformSignInUrl, platformUrl } from '../visits';
 import { Layout, type LayoutProps, type Page } from './layout';
 
 const TITLES: Record<number, string> = {
@@ -48,7 +48,7 @@ export const NeedsLinkPage: Page<{ title: string; cause: string; to?: string }> 
       c={c}
       title={title}
       text={`${cause} Go to ${settings.platformName}, and open the console from there.`}
-      href={platformUrl(c)}
+      href={platformSignInUrl(c, to) ?? platformUrl(c)}
       action={`Back to ${settings.platformName}`}
     >
       {provider && (

@@ -1,8 +1,9 @@
 import type { Child } from 'hono/jsx';
 import type { Credential } from '../../../lib/domain/credentials/credential';
 import type { NamedPlan, PlanRequirement } from '../../../lib/domain/plans/plan';
+import { countOnPlan } from '../../../lib/domain/plans/policy';
 import { linksFor } from '../links';
-import { breachesIn, countLive, planIn } from '../plan';
+import { breachesIn, planIn } from '../plan';
 import type { ConsoleContext } from '../site';
 import { daysInWords } from './expiry-field';
 import { Layout, type Page } from './layout';
@@ -27,6 +28,7 @@ function limitsOf(c: ConsoleContext, plan: NamedPlan, liveCount: number): [strin
     ['Credentials', maxCredentials === undefined ? `${liveCount} in use` : `${liveCount} of ${maxCredentials} in use`],
     maxExpiryDays !== undefined && ['Expiry', `Within ${daysInWords(maxExpiryDays)}`],
     ...(plan.require ?? []).map((name) => requirements[name]),
+    c.env.site.settings.partnerApps && plan.partnerApps === false && ['Partner apps', 'Not included'],
   ];
   return limits.filter((limit) => limit !== false);
 }
@@ -40,7 +42,7 @@ export const PlanSummary: Page<{ credentials: Credential[] }> = ({ c, credential
   return (
     <section class="card stack">
       <h2>Your plan: {plan.name}</h2>
-      <Facts facts={limitsOf(c, plan, countLive(c, credentials))} />
+      <Facts facts={limitsOf(c, plan, countOnPlan(credentials, c.env.site.store.now()))} />
       <p class="hint">
         <AskForPlan c={c} />
       </p>

@@ -6,7 +6,7 @@ import { Refusal } from '../../../lib/primitives/errors';
 import { toIso } from '../../../lib/primitives/time';
 import { isAuditId, readAudit } from '../../../lib/store/audit';
 import { keysIn } from '../../../lib/store/index/pointers';
-import { ACTIONS, actorName, changesOf, detailOf } from '../activity-words';
+import { actionOf, actorName, changesOf, detailOf } from '../activity-words';
 import { notFound } from '../guards';
 import { ActivityPage, type ActivityFilter } from '../pages/activity';
 import { render, submit } from '../respond';
@@ -35,7 +35,7 @@ const cellsOf = (c: ConsoleContext, entry: AuditEntry): string[] => [
   toIso(entry.at),
   actorName(entry.actor, c.env.site.settings.platformName),
   (entry.via ? undefined : entry.onBehalfOf) ?? '',
-  ACTIONS[entry.action],
+  actionOf(entry),
   entry.subject,
   [detailOf(entry), ...changesOf(entry)].filter(Boolean).join('. '),
 ];

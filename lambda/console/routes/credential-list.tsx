@@ -4,7 +4,7 @@ import { canManageCredentials } from '../../../lib/domain/merchants/members';
 import { cleanName } from '../../../lib/domain/merchants/names';
 import { holdsSecret } from '../../../lib/domain/credentials/redaction';
 import { AlreadyIssued, assertTakesCredentials } from '../../../lib/domain/credentials/roster';
-import { hasRoomOnPlan } from '../../../lib/domain/plans/policy';
+import { countOnPlan, hasRoomOnPlan } from '../../../lib/domain/plans/policy';
 import { createCredential, type CredentialRequest } from '../../../lib/operations/credentials/create';
 import { listCredentials } from '../../../lib/operations/credentials/find';
 import { Refusal } from '../../../lib/primitives/errors';
@@ -16,7 +16,7 @@ import { AlreadyGeneratedPage } from '../pages/messages';
 import { permissionsOf, readAccess } from '../pages/permission-picker';
 import { NoRoomPage } from '../pages/plan';
 import { SecretPage } from '../pages/secret';
-import { countLive, planIn, planRequires } from '../plan';
+import { planIn, planRequires } from '../plan';
 import { addressesOf, federationOf, readProofDraft, toProofDraft } from '../proof-form';
 import { field, render, submit } from '../respond';
 import { isFound, readSearch, withoutSecrets } from '../search';
@@ -66,8 +66,9 @@ export const credentialListRoutes = new Hono<ConsoleEnv>()
     // A secret may be typed as its page shows it, with its prefix before the dots.
     const wanted = search.replace(/\w+_(…|\.{3})/g, '…');
     const all = await listCredentials(c.env.site.store, c.var.merchant);
-    const found = all.filter(({ name, clientId, secrets }) =>
-      isFound(wanted, [name, clientId, ...secrets.map(({ lastFour }) => `…${lastFour}`)]),
+    const found = all.filter(
+      ({ appId, name, clientId, secrets }) =>
+        appId === undefined && isFound(wanted, [name, clientId, ...secrets.map(({ lastFour }) => `…${lastFour}`)]),
     );
     return render(c, <CredentialListPage c={c} all={all} credentials={found} search={search} />);
   })
@@ -76,7 +77,7 @@ export const credentialListRoutes = new Hono<ConsoleEnv>()
     assertTakesCredentials(c.var.merchant);
     const plan = planIn(c);
     const credentials = plan?.maxCredentials ? await listCredentials(c.env.site.store, c.var.merchant) : [];
-    if (!hasRoomOnPlan(plan, countLive(c, credentials))) {
+    if (!hasRoomOnPlan(plan, countOnPlan(credentials, c.env.site.store.now()))) {
       return render(c, <NoRoomPage c={c} credentials={credentials} />);
     }
     const draft = {

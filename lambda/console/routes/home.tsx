@@ -13,7 +13,7 @@ import type { ConsoleContext, ConsoleEnv } from '../site';
 const links = linksFor({ targetId: ':targetId' });
 
 /** Takes up invitations that came after the sign-in, too. */
-async function ownMerchants(c: ConsoleContext): Promise<Merchant[]> {
+export async function ownMerchants(c: ConsoleContext): Promise<Merchant[]> {
   await acceptInvitations(c.env.site.store, c.var.session);
   return merchantsOf(c.env.site.store, c.var.session);
 }
@@ -32,7 +32,8 @@ export const homeRoutes = new Hono<ConsoleEnv>()
       ? c.redirect(PATHS.console)
       : render(c, <MerchantsPage c={c} merchants={await ownMerchants(c)} />),
   )
-  .get(links.home, async (c) =>
-    render(c, <HomePage c={c} credentials={await listCredentials(c.env.site.store, c.var.merchant)} />),
-  )
+  .get(links.home, async (c) => {
+    const all = await listCredentials(c.env.site.store, c.var.merchant);
+    return render(c, <HomePage c={c} credentials={all.filter(({ appId }) => appId === undefined)} />);
+  })
   .get(links.settings, (c) => render(c, <SettingsPage c={c} />));

@@ -73,7 +73,7 @@ export const signInRoutes = new Hono<ConsoleEnv>()
       const cause = 'A link works once, within five minutes.';
       return render(c, <NeedsLinkPage c={c} title="That link no longer works" cause={cause} />, 401);
     }
-    const { cookie, link } = signIn;
+    const { cookie, link, next = linksFor(link).home } = signIn;
     await endCurrentSession(c);
     writeCookie(c, 'session', cookie, LINK_SESSION_LIFETIME);
     const hadMember = (earlier !== undefined && !earlier.link) || readCookie(c, 'provider') !== undefined;
@@ -82,10 +82,10 @@ export const signInRoutes = new Hono<ConsoleEnv>()
 
     const session = earlier && !isSameVisit(earlier.link, link) ? await findSession(store, cookie) : undefined;
     if (!session) {
-      return c.redirect(linksFor(link).home, 303);
+      return c.redirect(next, 303);
     }
     c.set('session', session);
-    return done(c, linksFor(link).home, REPLACED, 'warning');
+    return done(c, next, REPLACED, 'warning');
   })
 
   // Open to a lapsed sign-in too, because the provider may remember the person for longer than the console does.

@@ -1,6 +1,7 @@
 import { Refusal } from '../../primitives/errors';
 import { HOUR, MINUTE } from '../../primitives/time';
 import { isSafeTransport } from '../../primitives/urls';
+import { returnPathOf } from './return-path';
 
 export const LINK_ROLES = ['admin', 'viewer'] as const;
 
@@ -19,6 +20,18 @@ export interface ConsoleLink {
   managementId: string;
   /** That credential's `tokensEndedAt` at the time. The sign-in ends with its tokens too. */
   issuedAfter?: number;
+}
+
+/** A link that has not been opened. `next` is the first page, and is no part of the sign-in. */
+export type UnopenedLink = ConsoleLink & { next?: string };
+
+export function cleanNext(typed: string): string {
+  const path = returnPathOf(typed);
+  if (path === undefined) {
+    const message = 'next must be the path that /authorize sent to signInUrl, or a path below /console/merchants.';
+    throw new Refusal('invalid', message, 'next');
+  }
+  return path;
 }
 
 /** It becomes a link on our pages, so it cannot be `javascript:` or hide its host behind a user name. */

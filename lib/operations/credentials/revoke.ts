@@ -11,7 +11,9 @@ export function revokeCredential(store: Store, actor: Actor, clientId: string): 
       return credential;
     }
     const edits = { revokedAt: store.now() };
-    await recordChange(store, credential, edits, { actor, action: 'credential.revoked' });
+    // The trail outlasts the installation, and must still tell that this was an uninstall.
+    const ofApp = credential.appId === undefined ? {} : { after: { app_id: credential.appId } };
+    await recordChange(store, credential, edits, { actor, action: 'credential.revoked', ...ofApp });
     return { ...credential, ...edits };
   });
 }
