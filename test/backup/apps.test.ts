@@ -123,3 +123,13 @@ test("after a reindex the installations are listed, and a leak of the app's secr
     expect.objectContaining({ action: 'credential.leaked', target_id: APPS }),
   );
 });
+
+test("an app's suspension stands against one that the other side made and lifted", async () => {
+  await suspendApp();
+  await run(updateApp, app.clientId, { app: { isSuspended: false } });
+  const otherSide = await backUp(world.store);
+  await rewind();
+  await suspendApp();
+  await restore(world.store, otherSide);
+  expect(await statusOf(atShop)).toBe(401);
+});
