@@ -3,6 +3,7 @@ import { createApp } from '../../lambda/console/app';
 import { currentSecretId } from '../../lib/domain/credentials/credential';
 import { MANAGEMENT_PERMISSIONS } from '../../lib/domain/credentials/holders';
 import { createApp as registerApp } from '../../lib/operations/apps/apps';
+import { installApp } from '../../lib/operations/apps/install';
 import { updateCredential } from '../../lib/operations/credentials/update';
 import { fillIndex } from '../../lib/operations/fill-index';
 import { acceptInvitations, inviteMember } from '../../lib/operations/members';
@@ -19,7 +20,7 @@ const world = useWorld({
   settings: { signingAlgorithm: 'ES256', partnerApps: true, dpop: true, trustedIssuers: ['https://ci.example.com'] },
 });
 const callers = {};
-let shop, rival, app, credential, before, restore;
+let shop, rival, app, installationId, request, credential, before, restore;
 
 beforeAll(async () => {
   [shop, rival] = [await openShop(world, 'Private shop'), await openShop(world)];
@@ -36,6 +37,10 @@ beforeAll(async () => {
     permissions: 'all',
     app: { redirectUris: ['https://partner.example/'] },
   });
+  const [redirectUri, challenge, scope] = [app.app.redirectUris[0], 'c'.repeat(43), ['orders:read']];
+  const consent = { targetId: shop.targetId, appId: app.clientId, scope, agreedTo: scope, redirectUri, challenge };
+  ({ installationId } = await installApp(world.store, OPERATOR, consent));
+  request = `response_type=code&client_id=${app.clientId}&redirect_uri=${redirectUri}&state=1&scope=${scope}&code_challenge=${challenge}&code_challenge_method=S256`;
   const { api } = await manager(world);
   async function byLink({ targetId }, role) {
     const user = { id: '1', email: 'guest@example.com' };
@@ -67,11 +72,13 @@ async function send(name, route, { targetId = shop.targetId } = {}) {
   const [method, pattern] = route.split(' ');
   const path = pattern
     .replace(/:target_?id/i, targetId)
+    .replace('/authorize', `/authorize?${request}`)
+    .replace('/apps/:clientId', `/apps/${installationId}`)
     .replace(/:client_?id/i, credential.clientId)
     .replace(':app_id', app.clientId)
     .replace(':email', MEMBER_EMAIL);
   const [, given = {}] = ACCESS[route];
-  const facts = { seen: currentSecretId(credential), thumbprint: credential.publicKeys[0].thumbprint };
+  const facts = { request, seen: currentSecretId(credential), thumbprint: credential.publicKeys[0].thumbprint };
   const fields = typeof given === 'function' ? given(facts) : given;
   const headers = caller.token ? { authorization: `Bearer ${caller.token}` } : {};
   // Signing out must not take a caller's cookie from the tests after it.

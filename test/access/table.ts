@@ -14,6 +14,7 @@ const SHOP = '/console/merchants/:targetId';
 const LIST = `${SHOP}/settings/api-credentials`;
 const OWN = `${LIST}/:clientId`;
 const PEOPLE = `${SHOP}/settings/members`;
+const APPS_PAGE = `${SHOP}/settings/apps`;
 const MERCHANT = '/admin/v1/merchants/:target_id';
 const CREDENTIAL = `${MERCHANT}/credentials/:client_id`;
 
@@ -31,6 +32,7 @@ export const ACCESS = {
   'POST /console/sign-out': [ANYONE],
   'GET /console': [SIGNED_IN],
   'GET /console/merchants': [SIGNED_IN],
+  'GET /authorize': [SIGNED_IN],
 
   [`GET ${SHOP}`]: [MEMBERS],
   [`GET ${SHOP}/settings`]: [MEMBERS],
@@ -68,6 +70,10 @@ export const ACCESS = {
   [`POST ${OWN}/security/addresses`]: [MANAGERS, { allowed_ips: '203.0.113.7' }],
   [`GET ${OWN}/security/bound-tokens`]: [MANAGERS],
   [`POST ${OWN}/security/bound-tokens`]: [MANAGERS, { require_dpop: 'yes' }],
+  [`GET ${APPS_PAGE}`]: [MEMBERS],
+  [`POST ${APPS_PAGE}/install`]: [MANAGERS, ({ request }) => ({ request, agreed: 'orders:read' })],
+  [`GET ${APPS_PAGE}/:clientId/uninstall`]: [MANAGERS],
+  [`POST ${APPS_PAGE}/:clientId/uninstall`]: [MANAGERS],
   [`GET ${PEOPLE}`]: [MEMBERS],
   [`POST ${PEOPLE}/invite`]: [OWNERS, { email: 'new@example.com', role: 'owner' }],
   [`POST ${PEOPLE}/role`]: [OWNERS, { email: MEMBER_EMAIL, role: 'owner' }],

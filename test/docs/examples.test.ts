@@ -65,14 +65,14 @@ test.each([
 );
 
 test("an agency's one key gets a token for each of its merchants", async () => {
-  await shell(examples('docs/agencies.md', 'sh')[0]);
+  await shell(examples('docs/partner-apps.md', 'sh')[1]);
   await dev.json('merchants', 'create', '--name', 'Second', '--target', 'second');
   const flags = ['--name', 'Agency', '--full-access', '--public-key', join(cwd, 'public.pem')];
   const files = await Promise.all(
     ['demo', 'second'].map((id) => dev.json('credentials', 'create', '--target', id, ...flags)),
   );
   writeFileSync(join(cwd, 'merchants.json'), JSON.stringify(files.map(({ client_id }) => client_id)));
-  expect(await node(examples('docs/agencies.md', 'js')[0])).toBe('demo\nsecond\n');
+  expect(await node(examples('docs/partner-apps.md', 'js')[1])).toBe('demo\nsecond\n');
 });
 
 test("the reference's server opens a merchant's orders to its own token alone", async () => {
