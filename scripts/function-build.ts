@@ -1,6 +1,11 @@
 import type { BuildOptions } from 'esbuild';
 
-const LEFT_OUT = ['@aws-sdk/credential-provider-node', '@smithy/node-http-handler', '@smithy/core/event-streams'];
+const LEFT_OUT = [
+  '@aws-sdk/credential-provider-node',
+  '@aws-sdk/endpoint-cache',
+  '@smithy/node-http-handler',
+  '@smithy/core/event-streams',
+];
 
 /** How a deployed function is bundled. CommonJS starts sooner than an ES module does. */
 export const FUNCTION_BUILD: BuildOptions = {

@@ -1,6 +1,6 @@
 /**
  * The build puts this file in place of parts of the SDK that `clientConfig` makes needless: the search for
- * credentials, the default transport and event streams. They are a third of its code, which a cold start parses.
+ * credentials, the default transport, event streams and endpoint discovery. They are a third of its code, which a cold start parses.
  */
 
 function leftOut(): never {
@@ -8,6 +8,9 @@ function leftOut(): never {
 }
 
 export const NodeHttpHandler = { create: <Handler>(given: Handler): Handler => given };
+
+/** The DynamoDB client makes one, and no command of ours asks it anything. */
+export class EndpointCache {}
 
 export {
   leftOut as defaultProvider,
