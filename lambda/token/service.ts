@@ -9,8 +9,6 @@ import type { VerifiedToken } from '../../lib/verify/claims';
 import { openRingSecret, openStore } from '../shared/aws';
 import type { HttpRequest } from '../shared/request';
 import { loadPart, readSettings, variable, type LogLine, type Runtime } from '../shared/runtime';
-import type * as apps from './apps';
-import type { Host } from './apps/host';
 import type { createAssertionChecker } from './assertions';
 import type { AssertionChecker } from './assertions/verdict';
 import { Gate } from './authenticate/gate';
@@ -21,6 +19,7 @@ import { signingKeys, type SigningKeys } from './signing-keys';
 
 /** What a function instance keeps between requests. */
 export interface Service {
+  runtime: Runtime;
   issuer: string;
   audience: string;
   settings: Settings;
@@ -33,7 +32,6 @@ export interface Service {
   noteRefusal: NoteRefusal;
   keys: Refreshing<SigningKeys>;
   checkAssertion: AssertionChecker;
-  appFlow: (host: Host) => apps.AdmitApp;
   proofs: () => dpop.TokenProofs;
   documents: () => typeof documents;
   tokenCheck: () => { readToken: (service: Service, text: string) => Promise<VerifiedToken | undefined> };
@@ -60,13 +58,9 @@ export function createService(runtime: Runtime): Service {
       now: runtime.now,
     }),
   );
-  let appFlow: apps.AdmitApp | undefined;
   return {
+    runtime,
     issuer,
-    appFlow(host) {
-      appFlow ??= loadPart<typeof apps>(runtime, 'apps').createAppFlow(runtime, host);
-      return appFlow;
-    },
     documents: lazy(() => loadPart<typeof documents>(runtime, 'openapi')),
     proofs: lazy(() => loadPart<typeof dpop>(runtime, 'dpop').createTokenProofs(runtime.now)),
     tokenCheck: lazy(() => loadPart(runtime, 'token-check')),

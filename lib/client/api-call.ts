@@ -33,7 +33,7 @@ export async function prepareCall(
   const redirect = (init.redirect ?? request?.redirect) === 'error' ? 'error' : 'manual';
   const call = {
     method: methodAsSent(init.method ?? request?.method ?? 'GET'),
-    url: request?.url ?? String(input as string | URL),
+    url: input instanceof Request ? input.url : String(input),
   };
   return async (token) => {
     const headers = new Headers(init.headers ?? request?.headers);

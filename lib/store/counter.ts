@@ -118,7 +118,7 @@ export interface Attempt {
   clientId: string;
   /** Absent for an assertion that has failed its checks. */
   proof?: Proof;
-  /** Only a request for a token adds to the count of tokens. With `proof only`, a right proof writes nothing. */
+  /** Only a request for a token adds to the count of tokens. With `proof only`, a right proof is not counted. */
   purpose: 'token' | 'token status' | 'proof only';
   /** Where the request came from, as the gateway saw it. */
   address?: string;

@@ -4,6 +4,7 @@ import { setSuspended } from '../../lib/operations/merchants/update';
 import { DAY } from '../../lib/primitives/time';
 import { readAudit } from '../../lib/store/audit';
 import { getMerchant } from '../../lib/store/merchant-item';
+import { install, registerApp } from '../support/installing';
 import { openShop } from '../support/shop';
 import { statuses } from '../support/tools';
 import { OPERATOR, useWorld } from '../support/world';
@@ -19,14 +20,17 @@ const ROUTES = [
 
 const isDownload = (path) => path.endsWith('/csv');
 
-const world = useWorld({ instances: 2 });
+// Some routes answer only where their feature is on.
+const world = useWorld({ instances: 2, settings: { dpop: true, partnerApps: true } });
 const trail = async ({ targetId }) => (await readAudit(world.store, targetId, { limit: 100 })).entries;
 
 describe('each route', () => {
-  let shop, credential, people, before;
+  let shop, credential, installationId, people, before;
   beforeAll(async () => {
     shop = await openShop(world);
     credential = await world.credential({ targetId: shop.targetId, name: 'Private name' });
+    const app = await registerApp(world.store, OPERATOR);
+    ({ installationId } = await install(world.store, OPERATOR, shop.targetId, app.clientId));
     people = {
       owner: await shop.as('owner'),
       admin: await shop.as('admin'),
@@ -40,7 +44,8 @@ describe('each route', () => {
   afterEach(async () => expect(await trail(shop)).toEqual(before));
 
   function send(who, method, pattern, { targetId = shop.targetId, fields, headers } = {}) {
-    const path = pattern.replace(':targetId', targetId).replace(':clientId', credential.clientId);
+    const clientId = pattern.includes('/apps/') ? installationId : credential.clientId;
+    const path = pattern.replace(':targetId', targetId).replace(':clientId', clientId);
     const valid = {
       formId: 'abcdefghijkl',
       name: 'New',

@@ -121,16 +121,15 @@ export class Deployment {
     if (!isProven || !isAllowed || !this.isActive(credential, now) || scope.length === 0) {
       return undefined;
     }
+    const lifetimes = parties.map((each) => this.get(`${each}/lifetime`)).filter((each) => each !== DEFAULT_LIFETIME);
     return {
       scope,
       claims: Object.fromEntries([
         ...this.all(this.merchantOf(credential), 'claim'),
-        ...parties.flatMap((each) => this.all(each, 'claim')),
+        ...this.all(credential, 'claim'),
         ['plan', this.planNameOf(credential)],
       ]),
-      lifetime:
-        parties.map((each) => this.get(`${each}/lifetime`)).findLast((seconds) => seconds !== DEFAULT_LIFETIME) ??
-        DEFAULT_LIFETIME,
+      lifetime: lifetimes.length > 0 ? Math.min(...lifetimes) : DEFAULT_LIFETIME,
     };
   }
 

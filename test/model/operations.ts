@@ -222,7 +222,10 @@ export const OPERATIONS = {
     changes({ model, now }, [permission, holding]) {
       const holders = HOLDERS.flatMap((merchant) => model.credentialsOf(merchant)).filter(
         (each) =>
-          model.isLive(each, now) && model.get(`${each}/permission/${holding}`) && model.planAllows(each, permission),
+          model.isLive(each, now) &&
+          !model.appOf(each) &&
+          model.get(`${each}/permission/${holding}`) &&
+          model.planAllows(each, permission),
       );
       holders.forEach((each) => model.set(each, { [`permission/${permission}`]: 1 }));
     },
@@ -259,6 +262,7 @@ export const OPERATIONS = {
     SOME_CLAIMS,
     (claims) => ({ claims }),
     (_, claims) => claimsOf(claims),
+    ({ model, credential }) => !model.isApp(credential),
   ),
   'set the token lifetime': setting(
     [60, null, 3600],

@@ -3,12 +3,14 @@ import { createClient } from '../../lib/client';
 import { CLIENT_ID, CLIENT_SECRET, newIdentifier, sha256 } from '../../lib/domain/credentials/identifiers';
 import { createApp, updateApp } from '../../lib/operations/apps/apps';
 import { installApp } from '../../lib/operations/apps/install';
+import { grantToHolders } from '../../lib/operations/credentials/catalogue';
 import { getCredential } from '../../lib/operations/credentials/find';
 import { reportLeaks } from '../../lib/operations/credentials/leaks';
 import { revokeCredential } from '../../lib/operations/credentials/revoke';
 import { rotateSecret } from '../../lib/operations/credentials/secrets';
 import { updateCredential } from '../../lib/operations/credentials/update';
 import { setSuspended, updateMerchant } from '../../lib/operations/merchants/update';
+import { MINUTE } from '../../lib/primitives/time';
 import { keyPair } from '../support/assertions';
 import { manager } from '../support/management';
 import { describeOnBothEngines, statuses, times } from '../support/tools';
@@ -185,6 +187,46 @@ describeOnBothEngines('a partner app', (engine) => {
     await expect(install({ appId: (await register()).clientId })).rejects.toThrow('The plan closed');
   });
 
+  test('a grant to the holders of a permission widens the app, and leaves the consent alone', async () => {
+    await grantToHolders(world.store, OPERATOR, { permission: 'events:read', holding: READ });
+    expect((await getCredential(world.store, app.clientId)).permissions).toContain('events:read');
+    expect((await ask()).body.scope).toBe(`${READ} ${WRITE}`);
+    const { body } = await world.requestToken(app, { installation_id: installationId, scope: 'events:read' });
+    expect(body.error_description).toContain("by the merchant's consent at /authorize");
+  });
+
+  test("the use of an app's secret is recorded once in five minutes", async () => {
+    const lastUse = async () => (await getCredential(world.store, app.clientId)).secrets[0].lastUsedAt;
+    await ask();
+    const first = world.now();
+    world.advance(5 * MINUTE - 1);
+    await ask();
+    expect(await lastUse()).toBe(first);
+    world.advance(1);
+    await ask();
+    expect(await lastUse()).toBe(world.now());
+  });
+
+  test("no extra claim passes for an app's, an app has none, and the shorter lifetime counts", async () => {
+    const own = await world.credential({ targetId, claims: { app_id: app.clientId } });
+    expect(decodeJwt((await world.requestToken(own)).body.access_token)).not.toHaveProperty('app_id');
+    await expect(changeApp({ claims: { tier: 'gold' } })).rejects.toThrow('An app has no claims');
+    await changeApp({ tokenLifetimeSeconds: 60 });
+    await updateCredential(world.store, OPERATOR, installationId, { tokenLifetimeSeconds: 900 });
+    expect((await ask()).body.expires_in).toBe(60);
+  });
+
+  test('a stopped app leaves its refusal on its own installation, and on no other', async () => {
+    const refusal = async () => (await getCredential(world.store, installationId)).latestRefusal?.reason;
+    const other = await register();
+    await revokeCredential(world.store, OPERATOR, other.clientId);
+    await ask(other);
+    expect(await refusal()).toBeUndefined();
+    await changeApp({ app: { isSuspended: true } });
+    await ask();
+    expect(await refusal()).toBe('suspended');
+  });
+
   test('two consents at once make one installation', async () => {
     const other = { targetId: await world.merchant() };
     expect(new Set((await times(3, () => install(other))).map((each) => each.installationId)).size).toBe(1);
@@ -223,6 +265,7 @@ describeOnBothEngines('a partner app', (engine) => {
   test('with the prop off, no app gets a token and no app can be made', async () => {
     world.redeploy({ signingAlgorithm: 'ES256' });
     expect([(await ask()).status, (await exchange()).body.error]).toEqual([400, 'unsupported_grant_type']);
+    expect((await ask()).body.error_description).toContain('turned partner apps off');
     await expect(register()).rejects.toThrow('partnerApps: true');
   });
 });

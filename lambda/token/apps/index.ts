@@ -1,6 +1,6 @@
 /** A part that is loaded only for a partner app's requests. */
 import { actingAs } from '../../../lib/domain/apps/app';
-import type { Credential } from '../../../lib/domain/credentials/credential';
+import { statusOf, type Credential } from '../../../lib/domain/credentials/credential';
 import { CLIENT_ID, isWellFormed } from '../../../lib/domain/credentials/identifiers';
 import { CODE_GRANT_TYPE } from '../../../lib/domain/tokens/protocol';
 import { lazy } from '../../../lib/primitives/lazy';
@@ -21,6 +21,23 @@ export interface Grantee {
 }
 
 export type AdmitApp = (service: Service, exchange: Exchange, client: PresentedClient, form: Form) => Promise<Grantee>;
+
+/** Shows on the installation why it got no token, since its own status says nothing of its app. */
+async function noteIfStopped(
+  service: Service,
+  { request }: Exchange,
+  app: Credential,
+  clientId: string,
+): Promise<void> {
+  const status = statusOf(app, service.store.now());
+  if (status === 'active' || !isWellFormed(clientId, CLIENT_ID)) {
+    return;
+  }
+  const installation = await service.gate.read(clientId).catch(() => undefined);
+  if (installation?.appId === app.clientId) {
+    await service.noteRefusal({ clientId, purpose: 'token', address: request.address }, status);
+  }
+}
 
 export function createAppFlow(runtime: Runtime, host: Host): AdmitApp {
   const codeStore = lazy(() => openStore(runtime));
@@ -58,6 +75,7 @@ export function createAppFlow(runtime: Runtime, host: Host): AdmitApp {
     const hasCode = form.get('grant_type') === CODE_GRANT_TYPE;
     // The exchange of a code is rare, so it is held to the app's own limit and records the use of its secret.
     const app = await host.admit(service, exchange, client, hasCode ? 'token status' : 'proof only');
+    await noteIfStopped(service, exchange, app, form.get('installation_id') ?? '');
     host.assertActive(app, service.store.now());
     if (!app.app) {
       const message = "These are not a partner app's credentials. Use client_credentials, with no installation_id.";

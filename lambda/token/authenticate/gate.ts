@@ -14,6 +14,7 @@ import {
 } from '../../../lib/domain/credentials/credential';
 import type { RefusalReason } from '../../../lib/domain/credentials/diagnostics';
 import { BoundedMap } from '../../../lib/primitives/bounded-map';
+import { MINUTE } from '../../../lib/primitives/time';
 import {
   countFailure,
   countRequest,
@@ -47,6 +48,15 @@ function faultOf({ proof, address }: Attempt, credential: Credential, now: numbe
 
 /** Another app's installation must look like one that does not exist, so nothing is counted or shown of it. */
 const isAnothers = ({ proof }: Attempt, { appId }: Credential): boolean => proof?.kind === 'app' && proof.id !== appId;
+
+/** An app's use of a secret or key is written down once in five minutes. */
+function isUseUnrecorded({ proof }: Attempt, credential: Credential, now: number): boolean {
+  const used =
+    credential.secrets.find(({ hash }) => hash === proof?.id) ??
+    credential.publicKeys.find(({ thumbprint }) => thumbprint === proof?.id) ??
+    credential;
+  return (used.lastUsedAt ?? -Infinity) <= now - 5 * MINUTE;
+}
 
 /** One for each function instance. */
 export class Gate {
@@ -100,7 +110,15 @@ export class Gate {
     if (fault === 'bad_assertion' && attempt.proof) {
       return { result: 'check_again' };
     }
-    return fault ? this.countFailure(attempt, fault, MAX_WRITES) : { result: 'admitted', credential };
+    if (fault) {
+      return this.countFailure(attempt, fault, MAX_WRITES);
+    }
+    if (isUseUnrecorded(attempt, credential, this.store.now())) {
+      // Whoever ends an overlap goes by the last use. The token matters more than the record, though.
+      const use: Attempt = { ...attempt, purpose: 'token status' };
+      await this.countRequest(use, this.remembered.get(attempt.clientId), 1).catch(() => undefined);
+    }
+    return { result: 'admitted', credential };
   }
 
   /** The usual request ends here, with one write. */

@@ -24,7 +24,11 @@ function askedScope(parameters: URLSearchParams): string {
     .trim();
 }
 
-function whyNotHeld(name: string, { offered: catalogue, isChosen }: Target): string {
+/** Where a credential gets more permissions. */
+const placeToWiden = ({ appId }: Credential): string =>
+  appId === undefined ? 'in the console' : "by the merchant's consent at /authorize";
+
+function whyNotHeld(name: string, credential: Credential, { offered: catalogue, isChosen }: Target): string {
   if (name.includes(',')) {
     return 'scope has a comma. Separate permissions with spaces.';
   }
@@ -32,7 +36,7 @@ function whyNotHeld(name: string, { offered: catalogue, isChosen }: Target): str
     return 'scope is wrapped in quotes. Remove them.';
   }
   if (catalogue.has(name)) {
-    return `These credentials do not hold ${name}. Leave it out of scope, or add it to them in the console.`;
+    return `These credentials do not hold ${name}. Leave it out of scope, or add it to them ${placeToWiden(credential)}.`;
   }
   const spelling = findPermission(name, [...catalogue]);
   if (spelling) {
@@ -57,7 +61,9 @@ export function grantScope(
     });
   }
   if (credential.app) {
-    const message = 'An app gets no token of its own. Send installation_id, or the code from /authorize.';
+    const message = form.get('installation_id')
+      ? 'The platform has turned partner apps off, so no app gets a token.'
+      : 'An app gets no token of its own. Send installation_id, or the code from /authorize.';
     throw new EndpointError('unknown_installation', message, { reason: 'no_permission' });
   }
   const granted = credential.permissions.filter((name) => target.offered.has(name));
@@ -72,13 +78,13 @@ export function grantScope(
   if (held.length === 0 && target.isChosen) {
     throw new EndpointError(
       'invalid_scope',
-      'These credentials hold no permission of that API. Give them one in the console.',
+      `These credentials hold no permission of that API. Give them one ${placeToWiden(credential)}.`,
     );
   }
   if (held.length === 0) {
     throw new EndpointError(
       'denied',
-      'These credentials hold no permission that the API offers. Give them some in the console.',
+      `These credentials hold no permission that the API offers. Give them some ${placeToWiden(credential)}.`,
       { reason: 'no_permission' },
     );
   }
@@ -96,7 +102,7 @@ export function grantScope(
     throw new EndpointError('invalid_scope', `The plan ${plan.name} does not include ${refused}. ${cure}`);
   }
   if (refused !== undefined) {
-    throw new EndpointError('invalid_scope', whyNotHeld(refused, target));
+    throw new EndpointError('invalid_scope', whyNotHeld(refused, credential, target));
   }
   return names.join(' ');
 }

@@ -7,13 +7,14 @@ import { toIso, toSeconds } from '../../../lib/primitives/time';
 import { uncountToken } from '../../../lib/store/diagnostics';
 import type { HttpRequest } from '../../shared/request';
 import type { Grantee } from '../apps';
-import { admit, assertActive, refusalOf } from '../authenticate/authenticate';
+import { admit, assertActive } from '../authenticate/authenticate';
 import { presentedClient, type PresentedClient } from '../authenticate/presented-client';
 import { EndpointError, type Reply } from '../errors';
 import { CLIENT_PARAMETERS, readForm, type Form } from '../request/form';
 import { isQuoted, whyMissing } from '../request/hints';
 import type { Exchange, Service } from '../service';
 import type { SigningKeys } from '../signing-keys';
+import { appFlowOf } from './app-flow';
 import { chooseTarget, type Target } from './audience';
 import { bindingOf, checkProof, sendsProof } from './binding';
 import { grantScope } from './scope';
@@ -42,7 +43,7 @@ async function admitGrantee(
   form: Form,
 ): Promise<Grantee> {
   if (service.settings.partnerApps && (form.get('installation_id') || form.get('grant_type') === CODE_GRANT_TYPE)) {
-    return service.appFlow({ EndpointError, admit, assertActive, refusalOf })(service, exchange, client, form);
+    return appFlowOf(service)(service, exchange, client, form);
   }
   return { credential: await admit(service, exchange, client, 'token') };
 }
@@ -63,7 +64,8 @@ function signToken(service: Service, keys: SigningKeys, credential: Credential, 
     ...credential.merchantClaims,
     ...credential.claims,
     ...planClaim(planOfCredential(service.settings, credential)),
-    ...(appId && { app_id: appId }),
+    // For a merchant's own credential, this removes an extra claim of the same name.
+    ...(service.settings.partnerApps && { app_id: appId }),
     iss: service.issuer,
     aud: grant.aud,
     sub: clientId,

@@ -62,11 +62,13 @@ export function assertStillAsConsented(before: Credential, after: Credential): v
   }
 }
 
+const shorterOf = (a: number | undefined, b: number | undefined): number | undefined =>
+  a === undefined || b === undefined ? (a ?? b) : Math.min(a, b);
+
 /** The installation as its tokens go by it: with no more than its app still has, and with its app's demands too. */
 export const actingAs = (app: Credential, installation: Credential): Credential => ({
   ...installation,
   permissions: installation.permissions.filter((name) => app.permissions.includes(name)),
-  claims: { ...app.claims, ...installation.claims },
-  tokenLifetimeSeconds: installation.tokenLifetimeSeconds ?? app.tokenLifetimeSeconds,
+  tokenLifetimeSeconds: shorterOf(installation.tokenLifetimeSeconds, app.tokenLifetimeSeconds),
   requireDpop: installation.requireDpop || app.requireDpop,
 });

@@ -48,8 +48,8 @@ const RULES: Record<string, Rule> = {
   },
   homepage: { stricter: (ours?: string) => ours, gains: () => [] },
   app_suspended: {
-    stricter: (ours?: boolean, theirs?: boolean) => ours === true || theirs === true,
-    gains: (before?: boolean) => (before ? ['the app'] : []),
+    stricter: (ours, theirs) => ours === true || theirs === true,
+    gains: (before) => (before === true ? ['the app'] : []),
   },
   secrets: SECRETS,
   public_keys: KEYS,

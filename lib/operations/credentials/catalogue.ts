@@ -76,7 +76,9 @@ export async function grantToHolders(
   function isDue(credential: Credential): boolean {
     const held = isLive(credential, store.now()) ? credential.permissions : [];
     held.forEach((name) => heldNames.add(name));
-    return findPermission(holding, held) !== undefined && !held.includes(granted);
+    // Only its merchant's consent widens an installation.
+    const isInstallation = credential.appId !== undefined;
+    return !isInstallation && findPermission(holding, held) !== undefined && !held.includes(granted);
   }
 
   async function grantTo(listed: ListedCredential): Promise<Partial<GrantResult>> {

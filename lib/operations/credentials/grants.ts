@@ -1,6 +1,12 @@
 /** What a deployment lets its credentials have. Every front's request passes through here. */
 import type { Credential } from '../../domain/credentials/credential';
-import { MANAGEMENT, MANAGEMENT_PERMISSIONS, managementPermissions, PLATFORM } from '../../domain/credentials/holders';
+import {
+  APPS,
+  MANAGEMENT,
+  MANAGEMENT_PERMISSIONS,
+  managementPermissions,
+  PLATFORM,
+} from '../../domain/credentials/holders';
 import {
   allGrantable,
   chooseGrantable,
@@ -13,6 +19,7 @@ import type { CheckedSettings } from '../../domain/credentials/setting-checks';
 import type { Terms } from '../../domain/credentials/terms';
 import { planAllows, type NamedPlan, type PlanSettings } from '../../domain/plans/plan';
 import { cleanFederation, type TypedFederation } from '../../domain/proofs/workload-rule';
+import { hasClaims } from '../../domain/tokens/claims';
 import { Refusal } from '../../primitives/errors';
 import type { Store } from '../../store/table';
 
@@ -113,6 +120,9 @@ export async function checkAgainstOffer(
   credential: Holding,
   { permissions, federation, ...others }: SettingsRequest,
 ): Promise<CheckedSettings> {
+  if (credential.targetId === APPS && others.claims && hasClaims(others.claims)) {
+    throw new Refusal('invalid', 'An app has no claims. Set them on a merchant or on an installation.', 'claims');
+  }
   if (others.requireDpop && !credential.requireDpop) {
     assertCanRequireDpop(offer, credential.targetId);
   }
