@@ -1,6 +1,11 @@
 import { createHash, randomUUID } from 'node:crypto';
+import { CLIENT_ID, newIdentifier } from '../../lib/domain/credentials/identifiers';
+import { blankCredential } from '../../lib/domain/credentials/settings';
 import { createApp, updateApp } from '../../lib/operations/apps/apps';
+import { addToRoster } from '../../lib/operations/credentials/create';
 import { listCredentials } from '../../lib/operations/credentials/find';
+import { revokeCredential } from '../../lib/operations/credentials/revoke';
+import { updateCredential } from '../../lib/operations/credentials/update';
 import { changeMember, inviteMember } from '../../lib/operations/members';
 import { updateMerchant } from '../../lib/operations/merchants/update';
 import { getMerchant } from '../../lib/store/merchant-item';
@@ -197,4 +202,42 @@ describe('with other props', () => {
     const page = await person.get((await linkTo(answerIn(location).next)).body.url);
     expect(answerIn((await selectInstall(person, page)).location)).toMatchObject({ state, code: expect.any(String) });
   });
+});
+
+test('a page that says "nothing new" gives nothing back after an uninstall or a narrower consent', async () => {
+  await install();
+  const stale = await admin.get(authorizeUrl());
+  await install({ scope: 'orders:read' });
+  expect((await selectInstall(admin, stale)).status).toBe(409);
+  await revokeCredential(world.store, OPERATOR, (await installations())[0].clientId);
+  expect((await selectInstall(admin, stale)).status).toBe(409);
+  const fresh = await admin.get(authorizeUrl());
+  expect([(await selectInstall(admin, fresh)).status, (await selectInstall(admin, fresh)).status]).toEqual([303, 303]);
+});
+
+test('a sign-in that lapses on the consent page leads back to the request', async () => {
+  const page = await admin.get(authorizeUrl());
+  admin.cookies.clear();
+  const { status, text } = await selectInstall(admin, page);
+  expect([status, text]).toEqual([401, expect.stringContaining('sign-in?to=%2Fauthorize%3F')]);
+});
+
+test('both pages show when an installation expires', async () => {
+  await install();
+  const { expiresAt } = await updateCredential(world.store, OPERATOR, (await installations())[0].clientId, {
+    expiresIn: 3_600_000,
+  });
+  for (const path of [authorizeUrl(), `${shop.home}/settings/apps`]) {
+    expect((await admin.get(path)).text).toContain(new Date(expiresAt).toISOString().slice(0, 16));
+  }
+});
+
+test('Uninstall ends both installations of an app that is installed twice', async () => {
+  await install();
+  const [merchant, listed] = [await getMerchant(world.store, shop.targetId), await installations()];
+  const clientId = newIdentifier(CLIENT_ID);
+  const twin = { ...blankCredential(clientId, shop.targetId, world.now()), appId: app.clientId };
+  await addToRoster(world.store, OPERATOR, { merchant, listed }, twin, { clientId, name: 'Twin', createdBy: OPERATOR });
+  await admin.post(`${shop.home}/settings/apps/${clientId}/uninstall`);
+  expect((await installations()).map(({ revokedAt }) => revokedAt)).toEqual([world.now(), world.now()]);
 });

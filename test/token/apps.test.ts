@@ -255,6 +255,7 @@ describeOnBothEngines('a partner app', (engine) => {
       'javascript:x',
       'https://a@b.example/',
       '/x',
+      `${RETURN}?state=a`,
     ];
     for (const uris of [[], ...loose.map((uri) => [uri])]) {
       expect((await api('PATCH', `/apps/${app.clientId}`, { redirect_uris: uris })).body.field).toBe('redirect_uris');

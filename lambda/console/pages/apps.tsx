@@ -54,6 +54,7 @@ const AppCard: Page<Installed> = ({ c, installation, app }) => {
             'Permissions',
             <PermissionList c={c} names={installation.permissions} marked={unusable} mark="Not available now" />,
           ],
+          ['Expires', installation.expiresAt === undefined ? 'Never' : <Time at={installation.expiresAt} />],
           lastUseFact(installation),
           [`Tokens in ${DAYS_OF_USE} days`, tokens.toLocaleString('en')],
           ['Installation ID', <code>{installation.clientId}</code>],

@@ -8,7 +8,7 @@ import { Homepage, PermissionList } from './app-parts';
 import { Cancel } from './consent-steps';
 import { Form, Problem } from './forms';
 import { Layout, type Page } from './layout';
-import { Facts } from './parts';
+import { Facts, Time } from './parts';
 import { AskForPlan } from './plan';
 
 const MAX_PEOPLE_NAMED = 5;
@@ -68,7 +68,8 @@ export const ConsentPage: Page<Props> = ({ c, request, consent, problem }) => {
   const { merchant, member, session } = c.var;
   const { app, query, redirectUri } = request;
   const mayInstall = canManageCredentials(member.role);
-  const hidden = { request: query, agreed: consent.granted.join(' ') };
+  const { permissions: held = [], expiresAt } = consent.installation ?? {};
+  const hidden = { request: query, agreed: consent.granted.join(' '), held: held.join(' ') };
   const forMerchant = (
     <>
       <bdi class="strong">{merchant.name}</bdi>
@@ -102,6 +103,12 @@ export const ConsentPage: Page<Props> = ({ c, request, consent, problem }) => {
         <p class="hint">
           You go on to <span class="strong">{new URL(redirectUri).origin}</span>. An app keeps its access until someone
           uninstalls it, under Settings and then Apps.
+          {expiresAt !== undefined && (
+            <>
+              {' '}
+              This installation also expires: <Time at={expiresAt} />.
+            </>
+          )}
         </p>
       </Form>
     </Layout>

@@ -1,5 +1,7 @@
 import { PATHS } from '../../../lib/deployment/routes';
+import { returnPathOf } from '../../../lib/domain/merchants/return-path';
 import { linksFor, MEMBER_SIGN_IN, SIGN_IN } from '../links';
+import type { ConsoleContext } from '../site';
 import { comesByLink, lastVisit, platformSignInUrl, platformUrl } from '../visits';
 import { Layout, type LayoutProps, type Page } from './layout';
 
@@ -66,15 +68,26 @@ export const WayInPage: Page<{ cause?: string; to?: string }> = ({ c, cause, to 
     <NeedsLinkPage c={c} title="Sign in to continue" cause={cause ?? 'You are not signed in.'} to={to} />
   );
 
+/** A consent form carries the partner's request, which a new sign-in can take up again. */
+function requestOfConsentForm(c: ConsoleContext): string | undefined {
+  const query = c.req.path.endsWith('/apps/install') && new URLSearchParams(c.env.body.toString()).get('request');
+  return query ? returnPathOf(`${PATHS.authorize}?${query}`) : undefined;
+}
+
+function signInLink(c: ConsoleContext): string {
+  const to = requestOfConsentForm(c);
+  return to ? `${SIGN_IN}?to=${encodeURIComponent(to)}` : SIGN_IN;
+}
+
 export const ErrorPage: Page<{ status: number; title?: string; message: string }> = ({ c, status, title, message }) =>
   status === 401 && comesByLink(c) ? (
-    <WayInPage c={c} cause={message} />
+    <WayInPage c={c} cause={message} to={requestOfConsentForm(c)} />
   ) : (
     <Message
       c={c}
       title={title ?? TITLES[status] ?? 'That did not work'}
       text={message}
-      href={status === 401 ? SIGN_IN : PATHS.console}
+      href={status === 401 ? signInLink(c) : PATHS.console}
       action={status === 401 ? 'Sign in' : 'Back to the console'}
     />
   );

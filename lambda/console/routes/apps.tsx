@@ -41,6 +41,15 @@ export const appRoutes = new Hono<ConsoleEnv>()
 
   .post(links.uninstall(':clientId'), ownInstallation, manager, async (c) => {
     const name = nameOfApp(await installedIn(c));
-    await revokeCredential(c.env.site.store, c.var.member, c.var.credential.clientId);
+    const { store } = c.env.site;
+    const { credential, merchant, member } = c.var;
+    // A restore can leave an app installed twice. The page of an installation that has ended must not end a later one.
+    const others = isLive(credential, store.now()) ? await listCredentials(store, merchant) : [];
+    const twins = others.filter(
+      (each) => each.appId === credential.appId && each.clientId !== credential.clientId && isLive(each, store.now()),
+    );
+    for (const { clientId } of [...twins, credential]) {
+      await revokeCredential(store, member, clientId);
+    }
     return done(c, linksFor(c.var.merchant).apps, `${name} is uninstalled.`);
   });

@@ -91,7 +91,8 @@ export const consentRoutes = new Hono<ConsoleEnv>()
       c,
       async () => {
         const agreedTo = field(c, 'agreed').split(' ');
-        const install = { targetId, appId: app.clientId, scope, agreedTo, redirectUri, challenge };
+        const heldAsShown = field(c, 'held').split(' ').filter(Boolean);
+        const install = { targetId, appId: app.clientId, scope, agreedTo, heldAsShown, redirectUri, challenge };
         const { code } = await installApp(site.store, c.var.member, install);
         // RFC 9700 §4.12: after a 303 the browser does not send the form on to the partner.
         return c.redirect(answerUrl(site, request, { code }), 303);

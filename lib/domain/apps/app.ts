@@ -6,6 +6,8 @@ import type { AppProfile, Credential } from '../credentials/credential';
 export const MAX_REDIRECT_URIS = 10;
 export const MAX_URL_LENGTH = 500;
 
+const ANSWER_PARAMETERS = ['code', 'state', 'iss', 'error', 'error_description'];
+
 /** Only what is named changes. */
 export interface ProfileRequest {
   redirectUris?: readonly string[];
@@ -31,6 +33,15 @@ function checkedRedirectUris(typed: readonly string[]): string[] {
   }
   if (uris.some((uri) => uri.includes('*'))) {
     throw new Refusal('invalid', 'A redirect URI is matched exactly, so it takes no wildcard.', 'redirect_uris');
+  }
+  // RFC 6749 §3.1: no parameter may come twice.
+  const taken = ANSWER_PARAMETERS.find((name) => uris.some((uri) => new URL(uri).searchParams.has(name)));
+  if (taken) {
+    throw new Refusal(
+      'invalid',
+      `A redirect URI cannot have the parameter ${taken}, which the answer adds.`,
+      'redirect_uris',
+    );
   }
   return uris;
 }

@@ -46,16 +46,23 @@ export interface InstallRequest {
   scope?: readonly string[];
   /** The `granted` of the consent that the person was shown. */
   agreedTo: readonly string[];
+  /** What the person was shown that the app already holds. */
+  heldAsShown?: readonly string[];
   redirectUri: string;
   /** PKCE's, by S256. */
   challenge: string;
 }
 
-function assertAsShown({ obstacle, granted }: Consent, agreedTo: readonly string[]): void {
+const areSame = (a: readonly string[], b: readonly string[]): boolean => isSameJson(a.toSorted(), b.toSorted());
+
+function assertAsShown({ obstacle, granted, installation }: Consent, { agreedTo, heldAsShown }: InstallRequest): void {
   if (obstacle) {
     throw new Refusal('conflict', obstacle);
   }
-  if (!isSameJson(granted.toSorted(), agreedTo.toSorted())) {
+  const held = installation?.permissions ?? [];
+  // A form that is sent twice finds its own result.
+  const isStale = heldAsShown !== undefined && !areSame(held, heldAsShown) && !areSame(held, granted);
+  if (isStale || !areSame(granted, agreedTo)) {
     throw new Refusal(
       'conflict',
       'The permissions have changed since this page was opened, so nothing was installed. Read them again.',
@@ -67,8 +74,9 @@ function assertAsShown({ obstacle, granted }: Consent, agreedTo: readonly string
 export async function installApp(
   store: Platform,
   actor: Actor,
-  { targetId, appId, scope, agreedTo, redirectUri, challenge }: InstallRequest,
+  request: InstallRequest,
 ): Promise<{ code: string; installationId: string }> {
+  const { targetId, appId, scope, redirectUri, challenge } = request;
   assertTakesApps(store);
   const blank = { ...blankCredential(newIdentifier(CLIENT_ID), targetId, store.now()), appId };
 
@@ -84,7 +92,7 @@ export async function installApp(
     assertAllowed(actor, merchant, canManageCredentials);
     const listed = await listCredentials(store, merchant);
     const consent = await consentFor(store, { app, scope }, merchant, listed);
-    assertAsShown(consent, agreedTo);
+    assertAsShown(consent, request);
     const { installation, granted: permissions } = consent;
     if (installation) {
       // Its write is conditional on this version, which must not be later than the role and plan that were just judged.
