@@ -1,3 +1,5 @@
+import type { Settings } from '../../lib/deployment/service-settings';
+
 /** A tab shows some twenty characters. */
 const [START, END] = [9, 9];
 
@@ -10,7 +12,7 @@ function shortened(name: string): string {
   return `${letters.slice(0, START).join('').trimEnd()}…${letters.slice(-END).join('').trimStart()}`;
 }
 
-/** The merchant comes first, because a browser cuts a title at its end. */
-export function tabTitle(page: string, merchant: string | undefined, platform: string): string {
-  return (merchant ? [shortened(merchant), page, platform] : [page, platform]).join(' · ');
+/** The environment and the merchant come first, because a browser cuts a title at its end. */
+export function tabTitle(page: string, merchant: string | undefined, { platformName, branding }: Settings): string {
+  return [branding.environment, merchant && shortened(merchant), page, platformName].filter(Boolean).join(' · ');
 }

@@ -13,6 +13,8 @@ export interface Branding {
   readonly supportUrl?: string;
   /** Your page that opens the console by a link, as an HTTPS URL. People are led there when a link or its visit has ended. */
   readonly signInUrl?: string;
+  /** A label such as `Sandbox`, of up to 20 characters. It is on every page, in each title and in the credentials file's name. */
+  readonly environment?: string;
 }
 
 /** WCAG AA, for text. */
@@ -39,6 +41,10 @@ export const brandingProblem = object({
   logoUrl: text(new RegExp(`^(${HTTPS}|${IMAGE})$`), 'an HTTPS URL, or a base64 data: URL of an image of up to 32 KiB'),
   accentColor,
   docsUrl: httpsUrl,
+  environment: text(
+    /^[\p{L}\p{N}][\p{L}\p{M}\p{N} -]{0,19}$/u,
+    '1 to 20 letters, digits, spaces and hyphens, and start with a letter or digit',
+  ),
   signInUrl: httpsUrl,
   supportUrl: text(new RegExp(`^(${HTTPS}|mailto:[!-~]{3,255})$`), 'an HTTPS or mailto: URL'),
 });

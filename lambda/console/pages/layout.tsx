@@ -25,6 +25,7 @@ const Header: Page<{ switchTo?: string }> = ({ c, switchTo = MERCHANTS }) => {
       <a class="brand" href={PATHS.console}>
         {branding.logoUrl && <img src={branding.logoUrl} alt="" />}
         <span>{platformName}</span>
+        {branding.environment && <bdi class="environment">{branding.environment}</bdi>}
       </a>
       {links && (
         <nav aria-label="Main">
@@ -93,7 +94,7 @@ export const Layout: Page<LayoutProps> = ({ c, title, section, refreshTo, switch
       <meta charset="utf-8" />
       <meta name="viewport" content="width=device-width, initial-scale=1" />
       {refreshTo && <meta http-equiv="refresh" content={`0; url=${refreshTo}`} />}
-      <title>{tabTitle(title, c.var.merchant?.name, c.env.site.settings.platformName)}</title>
+      <title>{tabTitle(title, c.var.merchant?.name, c.env.site.settings)}</title>
       <link rel="icon" href="data:," />
       <link rel="stylesheet" href={STYLE} />
       <script src={SCRIPT} defer />

@@ -8,13 +8,16 @@ import { Layout, type Page } from './layout';
 import { Copyable, Facts, Permissions, Time } from './parts';
 import { Warnings } from './proof-fields';
 
-/**
- * Letters and digits of any script, and nothing that a shell or a file system reads specially. A rotated secret's file
- * has a name of its own. Otherwise a browser would number it, and the first calls would read the old one.
- */
-function fileName({ name }: IssuedCredential, suffix: string | undefined): string {
-  const words = name.toLowerCase().match(/[\p{L}\p{N}][\p{L}\p{M}\p{N}]*/gu) ?? ['api'];
-  return `${[...words.join('-')].slice(0, 40).join('')}-credentials${suffix ? `-${suffix}` : ''}.json`;
+/** Letters and digits of any script, and nothing that a shell or a file system reads specially. */
+function hyphenated(text: string): string {
+  const words = text.toLowerCase().match(/[\p{L}\p{N}][\p{L}\p{M}\p{N}]*/gu) ?? [];
+  return [...words.join('-')].slice(0, 40).join('');
+}
+
+/** A rotated secret's file has a name of its own. Otherwise a browser would number it, and the first calls would read the old one. */
+function fileName({ name }: IssuedCredential, environment: string | undefined, suffix: string | undefined): string {
+  const parts = [hyphenated(name) || 'api', hyphenated(environment ?? ''), 'credentials', suffix];
+  return `${parts.filter(Boolean).join('-')}.json`;
 }
 
 export const SecretPage: Page<{ issued: IssuedCredential; after: 'generating' | 'rotating' }> = ({
@@ -23,7 +26,8 @@ export const SecretPage: Page<{ issued: IssuedCredential; after: 'generating' | 
   after,
 }) => {
   const title = after === 'rotating' ? 'Your new secret is ready' : 'Your credentials are ready';
-  const name = fileName(issued, after === 'rotating' ? issued.secrets[0]?.lastFour : undefined);
+  const { environment } = c.env.site.settings.branding;
+  const name = fileName(issued, environment, after === 'rotating' ? issued.secrets[0]?.lastFour : undefined);
   const { tokenUrl } = c.env.site;
   const links = linksFor(c.var.merchant);
   // The file is in the link itself, so no request has to fetch the secret again.

@@ -74,6 +74,12 @@ export async function admit(
   if (admission.result !== 'unknown_client') {
     line.clientId = clientId;
   }
+  if (admission.result === 'unknown_client' && client.hasOtherPrefix) {
+    throw new EndpointError(
+      'unknown_client',
+      `No credentials have this client_id. New secrets here start with ${service.settings.secretPrefix}_ and yours does not, so it may belong to another environment. Use the token_endpoint in your credentials file.`,
+    );
+  }
   if (admission.result === 'admitted') {
     return admission.credential;
   }

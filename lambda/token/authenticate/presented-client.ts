@@ -19,6 +19,8 @@ export interface PresentedClient {
   /** There is one of these two. */
   proof?: Proof;
   assertion?: Assertion;
+  /** The secret is well formed, under a prefix that is not this deployment's `secretPrefix`. */
+  hasOtherPrefix?: boolean;
 }
 
 /** Any other scheme is ignored: HTTP libraries often send their last Bearer token along. */
@@ -125,5 +127,9 @@ export function presentedClient(service: Service, { request, line }: Exchange, f
   if (assertion) {
     return { clientId, assertion };
   }
-  return { clientId, proof: { kind: 'secret', id: hashSecret(secret, clientId, service, form, request) } };
+  return {
+    clientId,
+    proof: { kind: 'secret', id: hashSecret(secret, clientId, service, form, request) },
+    hasOtherPrefix: !secret.text.startsWith(`${service.settings.secretPrefix}_`) && isOwnSecret(secret.text),
+  };
 }
