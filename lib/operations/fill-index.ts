@@ -31,8 +31,9 @@ async function credentialPointers(store: Store, targetId: string, clientIds: unk
 }
 
 /**
- * It notes in `records` how far it has come, so that a trail of any length is done in the end. The merchant's item may
- * be lost or damaged while its credentials work, so it is not decoded, and the trail names what its roster does not.
+ * Notes its progress in `records`, so that a trail of any length is finished in the end. The merchant's item may be
+ * lost or damaged while its credentials still work. So the item is not decoded, and credentials that the roster lacks
+ * are found from the trail.
  */
 async function fillFor(store: Store, targetId: string, records: Record<string, string>, until: number): Promise<void> {
   const { roster, deletedAt } = (await getItem(store, merchantKey(targetId))) ?? {};
@@ -60,7 +61,7 @@ async function fillFor(store: Store, targetId: string, records: Record<string, s
   }
 }
 
-/** One read, once it has been done. It returns only if the index is whole. */
+/** Returns only once the index is whole. If it already is, this costs one read. */
 export async function fillIndex(store: Store, { until = Infinity, onFilled }: Patience = {}): Promise<void> {
   let progress = await readProgress(store);
   if (progress.isWhole) {

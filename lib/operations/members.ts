@@ -95,7 +95,10 @@ export async function acceptInvitations(store: Store, person: Person): Promise<v
   }
 }
 
-/** Gives a member another role or, with none, removes them. Anyone may remove themselves. `shown` is of their role. */
+/**
+ * Gives a member another role or, with none, removes them. Anyone may remove themselves. `shown` is the fingerprint of
+ * the role that the form showed.
+ */
 export function changeMember(
   store: Store,
   actor: Actor,

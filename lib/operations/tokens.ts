@@ -22,12 +22,12 @@ interface Token extends TokenIdentity {
   keyThumbprint?: string;
 }
 
-/** The claim only says which item to read beside the credential's. The credential's own item says whether it has an app. */
+/** The `app_id` claim only says which other item to read. The credential's own item decides whether it has an app. */
 function appIdIn({ claims: { app_id: appId } }: Token): string | undefined {
   return typeof appId === 'string' && isWellFormed(appId, CLIENT_ID) ? appId : undefined;
 }
 
-/** The credential that the token goes by, unless the token, the credential or its app has been withdrawn. */
+/** The token's credential, unless the token, the credential or its app has been withdrawn. */
 async function standingCredential(store: Store, token: Token): Promise<Credential | undefined> {
   const { credential, app } = (await findIssuers(store, token, appIdIn(token))) ?? {};
   const stands = (each: Credential, whose: 'credential' | 'app'): boolean =>

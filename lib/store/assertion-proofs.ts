@@ -49,7 +49,10 @@ export function decodeKeys(fields: Fields): ClientKey[] {
   return keys.sort((a, b) => a.createdAt - b.createdAt);
 }
 
-/** Returns false if another request has spent this `jti`. The same `mark` passes again, as the SDK's repeat must. */
+/**
+ * Returns false if another request has spent this `jti`. The same `mark` passes again, so that a retry by the SDK
+ * succeeds.
+ */
 export function spendAssertion(
   store: Store,
   clientId: string,

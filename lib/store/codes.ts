@@ -27,9 +27,9 @@ function installationIn(text: string): string | undefined {
 export async function putCode(store: Store, targetId: string, { installationId, ...code }: Code): Promise<string> {
   const text = `${installationId}.${randomText(43)}`;
   const key = codeKey(installationId, text);
-  // It stays for as long as its token can last, so that a second use can still revoke that token.
+  // The code is kept for as long as its token can last, so that a second use can still revoke that token.
   await putItem(store, key, { ...code, ttl: toSeconds(code.expiresAt + HOUR), v: FOURTH_FORMAT });
-  // A deletion may have passed by just before.
+  // If the merchant was deleted just before this write, the deletion has missed the code.
   if (await isDeleted(store, targetId)) {
     await deleteItem(store, key);
   }
@@ -54,7 +54,7 @@ export async function findCode(store: Store, text: string): Promise<(Code & { ke
   );
 }
 
-/** Of any number of callers, one gets true. Its own token passes again, for when the SDK repeats a write. */
+/** Of any number of callers, one gets true. The same `tokenId` passes again, in case the SDK repeats the write. */
 export const spendCode = (store: Store, key: ItemKey, tokenId: string): Promise<boolean> =>
   updateItem(
     store,

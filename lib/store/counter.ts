@@ -148,7 +148,7 @@ function requireAddress(clauses: Clauses, address: string | undefined, known: Cr
   if (address) {
     ways.push('okFrom=:address');
     clauses.values[':address'] = { S: address };
-    // It also shows where the credential was last used from.
+    // `okFrom` also shows where the credential was last used from.
     clauses.set.push('okFrom=:address');
   }
   if (known && known.allowedIps.length > 0 && allowsAddress(known, address)) {

@@ -9,7 +9,7 @@ import { credentialKey } from './item-keys';
 import { encodeLimits } from './stored-settings';
 import { allOf, updateItem, type Edits, type Store } from './table';
 
-/** It edits inside the map, so that a use recorded at the same moment is not lost. */
+/** Edits single entries of the secrets map, so that a use recorded at the same moment is not lost. */
 function secretEdits(held: Secret[], wanted: Secret[]): Edits {
   const edits: Edits = {};
   const find = (list: Secret[], { hash }: Secret): Secret | undefined => list.find((other) => other.hash === hash);
@@ -47,7 +47,8 @@ function editsBetween(held: Credential, wanted: Credential): Edits {
 
 /** The one conditional write that turns the stored credential into `wanted`. It lands only before the deadline. */
 export function credentialWrite(store: Store, held: Credential, wanted: Credential, deadline?: number): Change['land'] {
-  // Removing or demoting a member moves this on, so the actor's role is checked again.
+  // Removing or demoting a member raises `statusVersion`. The write then fails, and the retry checks the actor's role
+  // again.
   const hasSameStatus = { expression: 'statusVersion = :version', values: { ':version': held.statusVersion } };
   // DynamoDB has no clock, but the newest slot of the limit's window shows whether `/token` has seen that time pass.
   const isNotSeenLate = { expression: 'NOT t0 >= :deadline', values: { ':deadline': deadline } };

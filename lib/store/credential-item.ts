@@ -63,7 +63,7 @@ export function storedFormat(item: Item): unknown {
 
 export function credentialFields(item: Item): Fields {
   const clientId = String(item.pk).slice(PARTITIONS.client.length);
-  // An imported ID could be a secret from the wrong column, so only our own is named.
+  // An imported ID could be a secret from the wrong column, so an error names only an ID that we made.
   const what = looksOurs(clientId) ? `credential ${clientId}` : 'credential';
   const v = storedFormat(item);
   return Fields.ofVersion(NEWEST_FORMAT, v === item.v ? item : { ...item, v }, what);
@@ -129,7 +129,7 @@ export async function findCredentials(store: Store, clientIds: string[]): Promis
 export const putCredential = (store: Store, credential: Credential): Promise<boolean> =>
   putItem(store, credentialKey(credential.clientId), encodeCredential(credential));
 
-/** For an item that has not reached a roster. Another's item of that ID is safe from it. */
+/** Deletes an item that has not reached a roster. The condition protects any other item with the same client ID. */
 export async function deleteUnfinished(store: Store, { clientId, targetId, createdAt }: Credential): Promise<void> {
   await deleteItem(store, credentialKey(clientId), 'statusVersion < :zero AND targetId = :target AND createdAt = :at', {
     ':zero': 0,

@@ -1,6 +1,6 @@
 import { merchantKey } from './item-keys';
 import { getItem, type Store } from './table';
 
-/** A writer asks this after it has stored something of a merchant's: a deletion may have passed by just before. */
+/** Call this after storing a merchant's data, because a deletion that ran just before the write has missed that data. */
 export const isDeleted = async (store: Store, targetId: string): Promise<boolean> =>
   (await getItem(store, merchantKey(targetId)))?.deletedAt !== undefined;

@@ -29,7 +29,10 @@ const DAYS_SWEPT = 32;
 export const sweptDays = (today: number): string[] =>
   Array.from({ length: DAYS_SWEPT }, (_, index) => dayAttribute(today - DAYS_OF_USE - index));
 
-/** Days that a long pause has put beyond the sweep. The next write that knows of them removes them. */
+/**
+ * Day attributes that are too old for the sweep, after a long time without tokens. The next write that knows of them
+ * removes them.
+ */
 export const strandedDays = (fields: Fields, today: number): string[] =>
   fields
     .names()

@@ -7,7 +7,7 @@ export const FIRST_FORMAT = 1;
 export const SECOND_FORMAT = 2;
 export const THIRD_FORMAT = 3;
 export const FOURTH_FORMAT = 4;
-/** The newest that this release reads. Nothing is written with this name, so raising it relabels no data. */
+/** The newest format that this release reads. No write uses this constant, so raising it relabels no data. */
 export const NEWEST_FORMAT = FOURTH_FORMAT;
 
 /** From format 4 on, a credential repeats its format under this name among its secrets, where 0.3.0 cannot lower it. */

@@ -16,7 +16,7 @@ export interface RingSecret {
 
 export interface RingVersion {
   id: string;
-  /** Parse it with `parseRing`. An emergency rotation does not, so that it can replace a damaged ring. */
+  /** Parse it with `parseRing`. An emergency rotation skips parsing, so that it can replace a damaged ring. */
   text: string;
   /** When it became the current version, if a label says so. */
   publishedAt?: number;
@@ -24,7 +24,7 @@ export interface RingVersion {
 
 export const CURRENT = 'AWSCURRENT';
 export const PENDING = 'AWSPENDING';
-/** A version's value cannot change and may wait hours to be promoted, so that time is kept in a label. */
+/** A version's value cannot change and may wait hours to be promoted, so the time of promotion is kept in a label. */
 const PUBLISHED = 'published-';
 
 /** The current version, or the one named. */
@@ -84,7 +84,7 @@ export async function moveLabel(
   );
 }
 
-/** Makes `to` current. Secrets Manager refuses unless `from` still is, so a rotation cannot undo another. */
+/** Makes `to` current. Secrets Manager refuses unless `from` is still current, so a rotation cannot undo another. */
 export async function promote(
   secret: RingSecret,
   { from, to }: { from: string; to: string },

@@ -85,7 +85,8 @@ export async function createKmsKey(
       KeyUsage: 'SIGN_VERIFY',
       Description: description,
       Policy: policy,
-      // The check refuses a policy that its maker could not change. Ours leaves that to the account's administrators.
+      // KMS's check refuses a policy that the key's creator could not change. Our policy lets only the account's
+      // administrators change it.
       BypassPolicyLockoutSafetyCheck: true,
     }),
   );
@@ -103,7 +104,7 @@ export interface KmsKey {
   createdAt: number;
 }
 
-/** Nothing, if it is gone, is on its way out, or may not be seen by us. */
+/** Returns nothing if the key is gone, is scheduled for deletion, or is hidden from us. */
 export async function findStandingKey(client: KMSClient, arn: string): Promise<KmsKey | undefined> {
   try {
     const { KeyMetadata: key } = await client.send(new DescribeKeyCommand({ KeyId: arn }));
@@ -118,7 +119,7 @@ export async function findStandingKey(client: KMSClient, arn: string): Promise<K
   }
 }
 
-/** CreateKey takes no token against repeats, so a key whose maker died can be found only by looking at them all. */
+/** CreateKey takes no token against repeats, so a key whose maker died can be found only by listing every key. */
 export async function findKeysDescribedAs(client: KMSClient, description: string): Promise<KmsKey[]> {
   const found: KmsKey[] = [];
   for await (const { Keys = [] } of paginateListKeys({ client, pageSize: 1000 }, {})) {

@@ -23,7 +23,7 @@ export interface RequestRecord {
   hasSent?: boolean;
 }
 
-/** Stores the record unless the key has one in date, and returns the one that stands. */
+/** Stores the record unless the key already has an unexpired record. Returns whichever record is now stored. */
 export async function claimRequest(store: Store, key: ItemKey, record: RequestRecord): Promise<RequestRecord> {
   const mark = randomText(12);
   const ttl = toSeconds(store.now() + KEPT_FOR);
@@ -35,7 +35,7 @@ export async function claimRequest(store: Store, key: ItemKey, record: RequestRe
   if (await updateItem(store, key, { ...record, ...UNUSED, mark, ttl, expiresAt: ttl, v: SECOND_FORMAT }, isFree)) {
     return record;
   }
-  // From here on the first try cannot release the key, since this one may be at work under it.
+  // From here on the first try cannot release the key, since this try may still be using it.
   await updateItem(
     store,
     key,
@@ -55,7 +55,7 @@ export async function claimRequest(store: Store, key: ItemKey, record: RequestRe
   };
 }
 
-/** Of all the tries of a request, one gets true. It alone may send what must go out only once: an email, or a link. */
+/** Only one try of a request gets true. That try alone may send what must go out only once: an email, or a link. */
 export function claimSending(store: Store, key: ItemKey): Promise<boolean> {
   const sender = randomText(12);
   // Our own mark passes too, for when the SDK repeats a write whose reply was lost.

@@ -35,7 +35,7 @@ export async function copyStatusTo(store: Store, clientId: string, merchant: Mer
     values: { ':version': statusVersion, ':target': targetId },
   };
 
-  // Most merchants have nothing that has a say in the format, and never had. Then one write will do.
+  // Most merchants have never had claims or a plan, which affect the format. For them, one write is enough.
   const isPlain = NEWER_COPIES.every(({ attribute }) => copy[attribute] === undefined);
   if (isPlain && (await updateItem(store, key, copy, allOf(isOlder, HAS_NO_NEWER_COPY)))) {
     return;

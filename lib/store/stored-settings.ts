@@ -15,7 +15,7 @@ interface Stored {
   encode: (credential: Credential) => unknown;
 }
 
-/** As JSON text, which keeps every value exactly. No claims take no room. */
+/** As JSON text, which keeps every value exactly. An empty set of claims is not stored. */
 export const encodeClaims = (claims: Claims): string | undefined =>
   hasClaims(claims) ? JSON.stringify(claims) : undefined;
 

@@ -131,7 +131,7 @@ export const allOf = (...conditions: Condition[]): Condition => ({
   values: Object.fromEntries(conditions.flatMap(({ values = {} }) => Object.entries(values))),
 });
 
-/** A missing or damaged `v` passes, since a restore must be able to replace that. */
+/** A missing or damaged `v` passes, since a restore must be able to replace such an item. */
 export const IS_NOT_NEWER = { expression: 'NOT v > :newest', values: { ':newest': NEWEST_FORMAT } };
 
 /** Returns whether the condition held. An edit of `v` never lands on an item of a format that this release does not know. */

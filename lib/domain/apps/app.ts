@@ -25,7 +25,7 @@ function checkedUrl(typed: string, field: string): string {
   return typed;
 }
 
-/** RFC 9700 §2.1: each is kept as typed, and later compared exactly. */
+/** RFC 9700 §2.1: each URI is kept as typed, and later compared exactly. */
 function checkedRedirectUris(typed: readonly string[]): string[] {
   const uris = [...new Set(typed.map((each) => checkedUrl(each.trim(), 'redirect_uris')))];
   if (uris.length === 0 || uris.length > MAX_REDIRECT_URIS) {
@@ -55,7 +55,7 @@ export function profileAfter(held: AppProfile | undefined, request: ProfileReque
   };
 }
 
-/** Only a consent can widen an installation, and only its app can act as it. */
+/** Only a consent can widen an installation, and only its app can get tokens for it. */
 export function assertStillAsConsented(before: Credential, after: Credential): void {
   if (before.appId === undefined) {
     return;
@@ -76,7 +76,10 @@ export function assertStillAsConsented(before: Credential, after: Credential): v
 const shorterOf = (a: number | undefined, b: number | undefined): number | undefined =>
   a === undefined || b === undefined ? (a ?? b) : Math.min(a, b);
 
-/** The installation as its tokens go by it: with no more than its app still has, and with its app's demands too. */
+/**
+ * The installation as it applies to tokens: cut to its app's permissions, and held to the app's lifetime and DPoP
+ * setting too.
+ */
 export const actingAs = (app: Credential, installation: Credential): Credential => ({
   ...installation,
   permissions: installation.permissions.filter((name) => app.permissions.includes(name)),

@@ -9,9 +9,9 @@ export interface Consent<Installation extends Credential = Credential> {
   installation?: Installation;
   /** What the installation will hold, in the catalogue's order. */
   granted: string[];
-  /** Those of `granted` that it does not hold yet. */
+  /** The permissions in `granted` that the installation does not hold yet. */
   added: string[];
-  /** What it holds now, and will lose. */
+  /** The permissions that the installation holds now, and will lose. */
   removed: string[];
   /** Asked for, but not in the merchant's plan. */
   withheld: string[];

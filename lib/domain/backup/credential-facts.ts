@@ -58,7 +58,7 @@ const RULES: Record<string, Rule> = {
     gains: (before?: number, after?: number) => (earlier(before, after) === after ? [] : ['a later expiry']),
   },
   revoked_at: { stricter: earlier, strictest: (now) => now },
-  // A token stands if it names this very time, so only a new time ends the tokens of both versions.
+  // A token is valid only if it names exactly this time, so only a new time ends the tokens of both versions.
   tokens_ended_at: {
     stricter: (ours?: number, theirs?: number) => (ours && theirs ? Math.max(ours, theirs) + 1 : (ours ?? theirs)),
   },

@@ -25,11 +25,14 @@ export interface Delta {
 export const START = '';
 
 export interface Rule<Value = unknown> {
-  /** What stands when two versions clash. It is asked only of values that differ. */
+  /** The value to keep when two versions clash. Called only with values that differ. */
   stricter(ours: Value, theirs: Value): Value;
-  /** Only for values of which none is stricter than another, so that the table's stands: words for one, for a note. */
+  /**
+   * Describes a value for a note. Set only if no value is stricter than another, so that a clash keeps the table's
+   * value.
+   */
   describeUnordered?(value: Value): string;
-  /** What stands when the value cannot be known. */
+  /** The value to assume when the real value cannot be known. */
   strictest?(now: number): Value;
   /** Words for what `after` allows and `before` does not. Default: the fact's name, if it allows more. */
   gains?(before: Value, after: Value, id: string, now: number): string[];
@@ -39,7 +42,7 @@ export interface Kind<T> {
   /** By the first word of a fact's name. */
   rules: Record<string, Rule>;
   factsOf(item: T): Facts;
-  /** What is no fact, such as use, stays as `base` has it. */
+  /** Anything that is not a fact, such as counts and dates of use, is taken from `base`. */
   withFacts(base: T, facts: Facts): T;
   /** The item as the trail may show it. */
   show(item: T): Record<string, unknown>;

@@ -32,12 +32,12 @@ const RULES: Record<string, Rule> = {
     gains: (before: Role | undefined, after: Role | undefined, email) =>
       lowerRole(before, after) === after ? [] : [`the member ${email} (${after})`],
   },
-  // A fact apart from the role, so that a first sign-in clashes with no change of role.
+  // The identity is a separate fact from the role, so that a first sign-in never clashes with a change of role.
   identities: {
     stricter: () => undefined,
     gains: (_, after, email) => (after ? [`an earlier sign-in of ${email}`] : []),
   },
-  // A restore lists every live credential, whatever comes of this.
+  // A restore lists every live credential, whatever this rule decides.
   credentials: { stricter: (ours) => ours, gains: () => [] },
 };
 
@@ -81,7 +81,10 @@ export const MERCHANT_FACTS: Kind<Merchant> = {
   }),
 };
 
-/** The facts that a record with no values can have changed: those of its subject, or the merchant's own that it shows. */
+/**
+ * The facts that a record with no delta may have changed: those about its subject or, if the subject is the merchant,
+ * those named in `after`.
+ */
 export function mentionedBy({ targetId, subject, after = { suspended: true } }: TrailEntry): (fact: string) => boolean {
   return (fact) => {
     const [kind, id] = wordsOfFact(fact);

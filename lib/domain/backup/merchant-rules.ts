@@ -12,7 +12,10 @@ import { reconcile, type Evidence } from './reconcile';
 const latestCopy = (credentials: Credential[]): Credential | undefined =>
   credentials.filter((each) => each.statusVersion >= 0).sort((a, b) => b.statusVersion - a.statusVersion)[0];
 
-/** The copies on a lost merchant's credentials may be all that is left of a suspension. The latest copy counts, unless the trail explains it. */
+/**
+ * If a merchant's item is lost, the status copied to its credentials may be the only trace of a suspension. So the
+ * stricter of the merchant's value and the latest copy is kept, unless the trail already accounts for that copy.
+ */
 export function withCopiedStatus(merchant: Merchant, credentials: Credential[], byTrail?: Facts): Merchant {
   const copy = latestCopy(credentials);
   if (!copy) {
@@ -26,13 +29,16 @@ export function withCopiedStatus(merchant: Merchant, credentials: Credential[], 
   return { ...merchant, ...(settings as MerchantSettings) };
 }
 
-/** No plan is stricter than another. The latest copy is what tokens went by, so it stands, unless the trail explains it. */
+/**
+ * No plan is stricter than another. Tokens used the plan in the latest copy, so keep that plan, unless the trail
+ * already accounts for it.
+ */
 export function withCopiedPlan(merchant: Merchant, credentials: Credential[], byTrail?: Facts): Merchant {
   const copy = latestCopy(credentials);
   return copy && copy.merchantPlan !== byTrail?.plan ? { ...merchant, plan: copy.merchantPlan } : merchant;
 }
 
-/** A suspension reaches only listed credentials, so each live one is listed, under a name that no other has. */
+/** A suspension reaches only credentials on the roster, so put every live credential there, under a unique name. */
 export function withLiveListed(
   merchant: Merchant,
   credentials: Credential[],
@@ -63,7 +69,10 @@ export function asSaved(standing: Merchant, saved: Merchant): Merchant {
   return MERCHANT_FACTS.withFacts(standing, MERCHANT_FACTS.factsOf({ ...saved, roster: [...saved.roster, ...newer] }));
 }
 
-/** A change's edits as another user pool must see them: they hold no identity, but a member's removal still ends one. */
+/**
+ * A change's edits, for a restore into another user pool. Identities are left out, but removing a member still removes
+ * their identity.
+ */
 export const editsForOtherPool = (edits: Edit[]): Edit[] =>
   edits.flatMap((edit) => {
     const [kind, email] = wordsOfFact(edit.fact);
@@ -71,13 +80,16 @@ export const editsForOtherPool = (edits: Edit[]): Edit[] =>
     return [...(kind === 'identities' ? [] : [edit]), ...(isRemoval ? [{ fact: `identities ${email}` }] : [])];
   });
 
-/** An identity names its user pool. So each member keeps the identity that they have here, unless the other side has removed them since. */
+/**
+ * An identity is valid in one user pool only. So each member keeps the identity that they have in this table, unless
+ * the backup shows a removal that the table has not seen.
+ */
 export function withOwnIdentities(
   saved: Merchant,
   { savedSteps, ...table }: Omit<Evidence<Merchant>, 'saved'>,
   now: number,
 ): Merchant {
-  // If the item is lost, the table's trail still knows them.
+  // If the item is lost, the table's trail still has the identities.
   const blank = { ...saved, members: [], lastChange: START };
   const { facts, seen } = reconcile(MERCHANT_FACTS, { saved: blank, savedSteps: [], ...table }, now);
   const ended = savedSteps

@@ -18,7 +18,7 @@ export interface Evidence<T> {
 }
 
 export interface Reconciled extends Version {
-  /** Those that were joined, the table's item first. */
+  /** The versions that were joined, the table's item first. */
   versions: Version[];
   /** What the operator should know, if the result is not simply the latest version. */
   notes: string[];
@@ -26,7 +26,7 @@ export interface Reconciled extends Version {
   hasDoubts: boolean;
 }
 
-/** The facts that a change of unknown values can have ended are taken as ended. */
+/** For a change whose values are unknown, gives each fact that it may have changed the strictest value. */
 export function assumeWorst<T>(kind: Kind<T>, facts: Facts, { mayChange }: Partial<Step>, now: number): Facts {
   const entries = Object.entries(facts).map(([fact, value]): [string, unknown] => {
     const rule = (mayChange?.(fact) ?? true) ? ruleOf(kind, fact) : undefined;
@@ -49,7 +49,10 @@ function fromTrail(head: string, known: Version, steps: Steps, landed: Step[]): 
 
 const parentsOf = (steps: Step[]): Set<string> => new Set(steps.flatMap(({ delta }) => delta?.parents ?? []));
 
-/** An unconfirmed change cannot have landed if the item is in view, or another change started from the same parent. */
+/**
+ * An unconfirmed change cannot have landed if the table's item can be read, or if another change started from the same
+ * parent.
+ */
 function stillInDoubt(tableSteps: Step[], landed: Step[], item: Version | undefined): Step[] {
   const taken = new Set([...parentsOf(landed), ...(item?.seen ?? [])]);
   const mayHaveLanded = ({ delta }: Step): boolean => (delta ? !taken.has(delta.parents[0] ?? START) : !item);
@@ -81,18 +84,19 @@ function notesOnUnconfirmed<T>(kind: Kind<T>, { edits }: Delta): string[] {
   ];
 }
 
-/** The table's records that its item has been through, as far as that is told by no chain of parents. */
+/** The table's records that the item is assumed to have been through, where its chain of parents breaks off. */
 function pastOf(found: Stored, { saved, savedSteps }: Evidence<Stored>, landed: Step[], steps: Steps): Step[] {
   const savedIds = new Set(savedSteps.map(({ id }) => id));
   const wasJoined = ancestry(found.lastChange ?? START, steps).some((id) => savedIds.has(id));
-  // An item that was made apart, or again, has not been through what was recorded of its namesake.
+  // If the item was created separately, or created again, the records of the other item with that ID do not apply to
+  // it.
   const isNamesake = found.createdAt !== saved.createdAt && !wasJoined;
   return isNamesake ? landed.filter(({ id, at = 0 }) => !savedIds.has(id) && at >= found.createdAt) : landed;
 }
 
 export function reconcile<T extends Stored>(kind: Kind<T>, evidence: Evidence<T>, now: number): Reconciled {
   const { saved, savedSteps, isStandIn, found, tableSteps } = evidence;
-  // The table's copy of a record goes before the backup's, which may have been through another user pool.
+  // Prefer the table's copy of a record, because the backup's copy may come from another user pool.
   const steps: Steps = new Map([...savedSteps, ...tableSteps].map((step) => [step.id, step]));
   const isSure = ({ isInDoubt }: Step): boolean => !isInDoubt;
   const landed = tableSteps.filter(isSure);
@@ -113,7 +117,7 @@ export function reconcile<T extends Stored>(kind: Kind<T>, evidence: Evidence<T>
     add(file, item, file);
   }
 
-  // Either trail can know more than both items: one of them was lost, or was made again.
+  // Either trail can know more than both items: an item may have been lost, or created again.
   const known = joined.seen;
   const later = [...steps.values()].filter((step) => isSure(step) && !known.has(step.id));
   const followed = parentsOf(later);
@@ -139,7 +143,7 @@ export function reconcile<T extends Stored>(kind: Kind<T>, evidence: Evidence<T>
         'A record of a change is lost, unreadable or from 0.3.0 or earlier, so what it can have ended is ended.',
       );
     }
-    // As a parent of the restore's own record, it is not weighed again.
+    // The restore's record names these as parents, so that a later restore does not weigh this step again.
     heads = [...heads, ...(step.delta?.parents ?? [step.id])];
   }
   return {
@@ -152,7 +156,10 @@ export function reconcile<T extends Stored>(kind: Kind<T>, evidence: Evidence<T>
   };
 }
 
-/** The `lastChange` of a version that already is the wanted one. If there is none, the delta for the restore's record. */
+/**
+ * If a version already has the wanted facts, returns its `lastChange`. Otherwise returns the delta for the restore's
+ * record.
+ */
 export function lineageOf(
   { versions, notes, heads }: Reconciled,
   wanted: Facts,

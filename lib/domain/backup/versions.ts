@@ -1,4 +1,4 @@
-/** Versions of one item, and how two of them join. Which came later is told by the records' parents, and by no clock. */
+/** Versions of one item, and how two of them join. The records' parents decide which is later, never a clock. */
 import { editsOf, START, stricter, type Delta, type Facts, type Kind } from './facts';
 
 /** One record of a change to the item. */
@@ -46,7 +46,7 @@ export function versionAt(head: string, facts: Facts, steps: Steps, beyondChain:
 export const descendsFrom = (later: Version, earlier: Version): boolean =>
   earlier.heads.every((id) => later.seen.has(id));
 
-/** Tells which facts `own` can have changed without `other` having seen it. */
+/** Tells whether a fact may have been changed by a step that `own` has been through and `other` has not. */
 function changesApart(own: Version, other: Version, steps: Steps): (fact: string) => boolean {
   const unseen = descendsFrom(other, own)
     ? []

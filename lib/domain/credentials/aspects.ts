@@ -1,4 +1,4 @@
-/** The parts of a credential that a form can show. A change to one part leaves the forms of the others good. */
+/** The parts of a credential that a form can show. A change to one part does not outdate the forms for other parts. */
 import { assertAsShown } from '../shown';
 import type { SettingName } from './credential';
 import type { ListedCredential } from './roster';

@@ -9,7 +9,7 @@ export const MAX_OVERLAP = 90 * DAY;
 export const MAX_EXPIRES_IN = 3650 * DAY;
 export const MAX_LIVE_SECRETS = 5;
 
-/** A time that has passed by every clock, however slow. */
+/** The expiry of a leaked secret: a time that is in the past on every clock, however slow. */
 export const LEAKED = 0;
 
 export interface Secret {
@@ -34,7 +34,10 @@ export interface ClientKey {
 export const ASSERTION_MODES = ['strict', 'compatible'] as const;
 export const ASSERTION_ALGORITHMS = ['RS256', 'PS256', 'ES256', 'ES384'];
 
-/** Each has an entry in `SETTINGS`, in the store's table and in each front's. The compiler asks for them all. */
+/**
+ * Each setting has an entry in `SETTINGS`, in the store's table and in each front end's table. The compiler checks that
+ * none is missing.
+ */
 export interface Settings {
   permissions: string[];
   claims: Claims;
@@ -89,9 +92,9 @@ export interface Credential extends Settings {
   lastChange?: string;
 }
 
-/** What a caller has shown that it holds. `id` names it among the credential's own, and gives nothing away. */
+/** What a caller has shown that it holds. `id` says which of the credential's proofs it is, and reveals no secret. */
 export interface Proof {
-  /** An installation's proof is its app, once that has proved itself. */
+  /** An installation's proof is its app, once the app has authenticated. */
   kind: 'secret' | 'assertion' | 'app';
   id: string;
 }
@@ -114,7 +117,7 @@ export function statusOf(credential: Credential, now: number): CredentialStatus 
 export const isLive = (credential: Credential, now: number): boolean =>
   ['active', 'suspended'].includes(statusOf(credential, now));
 
-/** The order of `Credential.secrets`: one that no rotation has replaced, and then the newest. */
+/** The order of `Credential.secrets`: first the secret that no rotation has replaced, then the rest, newest first. */
 export function currentFirst(secrets: Secret[]): Secret[] {
   const isCurrent = (secret: Secret): number => Number(secret.expiresAt === undefined);
   return secrets.toSorted((a, b) => isCurrent(b) - isCurrent(a) || b.createdAt - a.createdAt);
@@ -123,7 +126,7 @@ export function currentFirst(secrets: Secret[]): Secret[] {
 export const liveSecrets = (credential: Credential, now: number): Secret[] =>
   credential.secrets.filter((secret) => !hasPassed(secret.expiresAt, now));
 
-/** It names the mode too, so that an assertion which was judged under another mode is judged again. */
+/** The ID includes the assertion mode, so that an assertion that was judged under another mode is judged again. */
 export const keyProofId = ({ thumbprint }: ClientKey, { assertions }: Credential): string =>
   thumbprint + assertions.charAt(0);
 
@@ -133,7 +136,7 @@ export const federationProofId = ({ issuer, subject, claims }: Federation): stri
 export const takesAssertions = ({ publicKeys, federation }: Credential): boolean =>
   publicKeys.length > 0 || federation !== undefined;
 
-/** Whether only a secret can get it a token. */
+/** Whether the credential can get a token only with a secret. */
 export const needsSecret = (credential: Credential): boolean =>
   !takesAssertions(credential) && credential.appId === undefined;
 
@@ -179,7 +182,7 @@ export function deadlineOf(secret: Secret, credential: Credential): number | und
 export const currentSecretId = ({ secrets: [current] }: Credential): string =>
   `${current?.createdAt}-${current?.lastFour}`;
 
-/** Its merchant's status has yet to be copied to it, so it gets no token. */
+/** Whether the credential still lacks the copy of its merchant's status, and so gets no token. */
 export const isUnfinished = ({ statusVersion }: Credential): boolean => statusVersion < 0;
 
 export function newSecret(now: number, prefix = DEFAULT_SECRET_PREFIX): { clientSecret: string; secret: Secret } {

@@ -50,7 +50,7 @@ export function dailyTokens({ tokensOnDay }: Diagnostics, now: number): { start:
 export const expiresWithin = (period: number, credential: Credential, now: number): boolean =>
   isLive(credential, now) && endOf(credential) <= now + period;
 
-/** One that was never used counts from when it was made. */
+/** For a credential that was never used, the period starts when it was made. */
 export const isUnusedFor = (period: number, credential: Credential, now: number): boolean =>
   isLive(credential, now) && (credential.lastUsedAt ?? credential.createdAt) <= now - period;
 
@@ -77,7 +77,7 @@ export function wasLastUseRefused(credential: Credential & Diagnostics): boolean
 export const hasWorkedSince = (refusal: RefusedRequest, credential: Credential, now: number): boolean =>
   statusOf(credential, now) === 'active' && (credential.lastUsedAt ?? 0) >= refusal.at + SECOND;
 
-/** Without the catalogue, it says nothing of permissions. */
+/** Without the catalogue, there is no warning about permissions. */
 export function warningsOf(credential: Credential, catalogue?: readonly string[]): string[] {
   const { federation, secrets, permissions, targetId } = credential;
   const removed = catalogue && usesCatalogue(targetId) ? permissions.filter((name) => !catalogue.includes(name)) : [];

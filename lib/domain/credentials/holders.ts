@@ -29,6 +29,6 @@ export const MANAGEMENT_PERMISSIONS = [
 ] as const;
 export type ManagementPermission = (typeof MANAGEMENT_PERMISSIONS)[number];
 
-/** Those that have a use in the deployment. */
+/** The management permissions that have a use in this deployment. */
 export const managementPermissions = ({ partnerApps }: { partnerApps: boolean }): ManagementPermission[] =>
   MANAGEMENT_PERMISSIONS.filter((name) => partnerApps || !name.startsWith('apps:'));

@@ -10,7 +10,10 @@ const MAX_PLACE_LENGTH = 500;
 
 const CANDIDATE = new RegExp(`_(?<=([a-z0-9]{2,12})_)(?=([A-Za-z0-9]{${SECRET_BODY_LENGTH}}))`, 'g');
 
-/** A letter before a secret, as in `\ntws_` or `%3Dtws_`, looks like part of its prefix. The checksum tells. */
+/**
+ * A letter before a secret, as in `\ntws_` or `%3Dtws_`, looks like part of its prefix. The checksum shows where the
+ * secret starts.
+ */
 function secretAt([, before = '', body]: RegExpMatchArray): string | undefined {
   return Array.from(before, (_, start) => `${before.slice(start)}_${body}`).find(isOwnSecret);
 }
@@ -26,14 +29,14 @@ const undoBackslashes = (text: string): string =>
 const undoQuotedPrintable = (text: string): string =>
   text.replace(/=(?:[ \t]*(?:\r?\n|(?:\\r)?\\n)(?:> ?)*|00)/g, '').replace(/=([2-7][0-9A-F]|0[AD])/g, fromHex);
 
-/** Also in a URL, in Markdown, in a mail, in UTF-16 and in base64. Each comes once. */
+/** Also finds secrets that are encoded in a URL, Markdown, a mail, UTF-16 or base64. Returns each secret once. */
 export function findSecrets(text: string): string[] {
   const found = new Set<string | undefined>();
   let layer = text;
   for (let depth = 0; layer !== ''; depth++) {
     const narrow = layer.replaceAll('\0', '');
     const readings = [...new Set([narrow, undoQuotedPrintable(narrow)])].map(undoBackslashes).map(undoEscapes);
-    // A stray % or = before a secret would take the start of its prefix for an escape.
+    // A stray % or = before a secret makes the start of its prefix look like an escape, so search the raw text too.
     for (const candidate of [layer, ...readings].flatMap((each) => [...each.matchAll(CANDIDATE)])) {
       found.add(secretAt(candidate));
     }
@@ -48,7 +51,10 @@ export function secretsIn(text: string): string[] {
   return own.length > 0 ? own : [text.trim()].filter(Boolean);
 }
 
-/** Where a secret was found, as a stranger tells it. It is cut last, so that no part of a secret is left. */
+/**
+ * Cleans a stranger's text about where a secret was found. The text is cut to length after redaction, so that no part
+ * of a secret is left.
+ */
 export function cleanPlace(url: string | undefined, secrets: string[]): string | undefined {
   const plain = undoEscapes((url ?? '').slice(0, 4 * MAX_PLACE_LENGTH).replace(UNSAFE_CHARACTERS, ''));
   const cleared = redactWith(plain, secrets.map(undoEscapes)).replace(/\/\/[^/@]*@/g, '//[redacted]@');

@@ -106,7 +106,7 @@ export interface Catalogue {
   retired: readonly string[];
 }
 
-/** What Full access means for a credential that holds these. */
+/** What Full access means for a credential that holds the permissions `held`. */
 export const allGrantable = ({ names, retired }: Catalogue, held: readonly string[]): string[] =>
   names.filter((name) => !retired.includes(name) || held.includes(name));
 

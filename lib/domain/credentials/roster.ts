@@ -7,7 +7,7 @@ import { appearanceOf, isSameName, MAX_NAME_LENGTH } from '../merchants/names';
 /** The rules for a merchant's set of credentials. */
 
 export const MAX_LIVE_CREDENTIALS = 100;
-/** Those that ended longer ago leave the list, so that the merchant's item stays small. The audit trail keeps them. */
+/** Older ended credentials leave the roster, so that the merchant's item stays small. The audit trail keeps them. */
 const MAX_ENDED_CREDENTIALS = 100;
 
 export type ListedCredential = Credential & Diagnostics & RosterEntry;
@@ -22,7 +22,7 @@ export class AlreadyIssued extends Refusal {
   }
 }
 
-/** The secret is not the one that the request had in view. Nobody can tell whether this same request replaced it. */
+/** The current secret is not the one that the form showed. An earlier try of this same request may have replaced it. */
 export class AlreadyRotated extends AlreadyIssued {}
 
 export function assertNameIsFree(name: string, live: ListedCredential[]): void {

@@ -70,7 +70,7 @@ export function keysAfter(
   return [...keys.values()];
 }
 
-/** A permission that is added later is for each of its APIs. */
+/** A permission that is added later applies at every API to which the credential is limited. */
 export function apisAfter({ permissions: held }: Settings, { apis, permissions }: Settings): Settings['apis'] {
   if (!apis) {
     return undefined;

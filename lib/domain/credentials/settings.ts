@@ -11,13 +11,13 @@ import { apisAfter, checkedRanges, checkedTokenLifetime, keysAfter, type Checked
 import { commonApis, commonRanges, inBoth, shorterTokenLifetime } from './stricter';
 
 interface Setting<Name extends SettingName> {
-  /** Its name in JSON, in the trail and in stored records. No value shows as null. */
+  /** Its name in JSON, in the trail and in stored records. An unset value is shown as null. */
   json: keyof CredentialSettings;
   initial: Settings[Name];
   setBy: 'anyone' | 'operator';
   /** The value that a request asks for, once checked. */
   check: (asked: Exclude<CheckedSettings[Name], undefined>, held: Credential) => Settings[Name];
-  /** What stands when two versions clash. It allows nothing that either forbids. */
+  /** The value to keep when two versions clash. It allows nothing that either version forbids. */
   stricter: (ours: Settings[Name], theirs: Settings[Name]) => Settings[Name];
 }
 

@@ -5,11 +5,11 @@ import { MAX_ALLOWED_IPS, MIN_TOKEN_LIFETIME_SECONDS } from './setting-checks';
 
 export const inBoth = (ours: string[], theirs: string[]): string[] => ours.filter((each) => theirs.includes(each));
 
-/** No value stands for the service's own, which may be as short as the shortest. */
+/** An unset lifetime means the service's default, which may be as short as the minimum. */
 export const shorterTokenLifetime = (ours?: number, theirs?: number): number | undefined =>
   ours === theirs ? ours : Math.min(ours ?? MIN_TOKEN_LIFETIME_SECONDS, theirs ?? MIN_TOKEN_LIFETIME_SECONDS);
 
-/** No request comes from here. An empty list would allow every address. */
+/** An address that no request comes from. It replaces an empty list, which would allow every address. */
 const NOWHERE = '0.0.0.0';
 
 export function commonRanges(ours: string[], theirs: string[]): string[] {

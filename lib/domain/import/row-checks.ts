@@ -29,7 +29,7 @@ export interface SourceClient {
   lifetimeSeconds?: number;
   expiresAt?: number;
   allowedIps?: string[];
-  /** One that the source has rotated out, and still takes for a while. */
+  /** A secret that the source has rotated out, and still accepts for a while. */
   olderSecret?: { secret: string; expiresAt: number };
   /** If the source grants each API apart: their audiences, each with its permissions. */
   apis?: Record<string, string[]>;
@@ -137,7 +137,7 @@ function readPermissions(
   throw refuse(`${shown} is not in the catalogue. Add it to the permissions prop, and deploy.`);
 }
 
-/** A name is only a label, so one that we would refuse is mended. */
+/** A name is only a label, so a name that we would refuse is mended. */
 const readName = ({ name, clientId }: SourceClient): string => {
   const line = redact(name).replace(UNSAFE_CHARACTERS, ' ').normalize('NFC').replace(/\s+/g, ' ').trim();
   return [...(isVisible(line) ? line : clientId)].slice(0, MAX_NAME_LENGTH).join('').trim();
@@ -234,7 +234,7 @@ const COMPARED: [string, (credential: Credential) => unknown][] = [
   ],
 ];
 
-/** What a stored credential has other than the row gives it. Its name may differ: a merchant can change that. */
+/** Says how a stored credential differs from the row, if it does. The name may differ, since a merchant can change it. */
 export function otherContent(stored: Credential, { credential }: ImportRow): string | undefined {
   if (stored.targetId !== credential.targetId) {
     return 'another merchant';

@@ -16,7 +16,7 @@ export interface ConsoleLink {
   userId: string;
   email: string;
   returnUrl?: string;
-  /** The management credential that made it. The sign-in ends with it. */
+  /** The management credential that made the link. The sign-in ends when that credential does. */
   managementId: string;
   /** That credential's `tokensEndedAt` at the time. The sign-in ends with its tokens too. */
   issuedAfter?: number;
@@ -34,7 +34,7 @@ export function cleanNext(typed: string): string {
   return path;
 }
 
-/** It becomes a link on our pages, so it cannot be `javascript:` or hide its host behind a user name. */
+/** The URL becomes a link on our pages, so it cannot be `javascript:` or hide its host behind a user name. */
 export function cleanReturnUrl(typed: string): string {
   const url = URL.canParse(typed) ? new URL(typed) : undefined;
   if (!url || !isSafeTransport(url) || url.username || url.password) {

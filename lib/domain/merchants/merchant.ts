@@ -14,16 +14,16 @@ export interface RosterEntry {
 export interface Merchant extends MerchantSettings {
   targetId: string;
   createdAt: number;
-  /** Set when its deletion begins. What is left in the end only keeps the target ID from being used again. */
+  /** Set when its deletion begins. The item that remains afterwards only keeps the target ID from being used again. */
   deletedAt?: number;
   /** Identifies the request that made it, so that a repeat of that request finds it. */
   requestId?: string;
-  /** Counts the changes that are copied to every credential, so that a late copy of an older one cannot win. */
+  /** Counts the changes that are copied to every credential, so that a delayed copy cannot overwrite a newer copy. */
   statusVersion: number;
   /** The latest `statusVersion` that has reached every credential. */
   appliedStatusVersion: number;
   members: Member[];
-  /** When members sent invitations, as of the latest one. */
+  /** When members sent invitations, in the 24 hours up to the latest invitation. */
   invitedAt: number[];
   /** The oldest first. */
   roster: RosterEntry[];

@@ -1,9 +1,9 @@
-/** Where a sign-in may lead: only to a plain path of ours, so that no link to it can lead to another site. */
+/** Where a sign-in may lead: only to a plain path of ours, so that a sign-in link cannot send anyone to another site. */
 import { redact } from '../credentials/redaction';
 
 const MAX_PATH_LENGTH = 300;
 
-/** As the query is written in a cookie, which holds 4 KiB. */
+/** The query's length once it is encoded for a cookie, which holds 4 KiB. */
 export const MAX_RETURN_QUERY_LENGTH = 3200;
 
 export const fitsSignIn = (query: string): boolean => encodeURIComponent(query).length <= MAX_RETURN_QUERY_LENGTH;

@@ -7,7 +7,7 @@ export const SESSION_LIFETIME = 8 * HOUR;
 /** Says who signed in. What they may do is read from the merchant on every request. */
 export interface Session extends Person {
   csrfToken: string;
-  /** Set if a console link signed them in. It alone then says what they may do. */
+  /** Set if a console link signed them in. The link alone then decides what they may do. */
   link?: ConsoleLink;
 }
 

@@ -4,7 +4,10 @@ import type { Credential } from '../credentials/credential';
 import { assertClaimsFit, commonClaims, type Claims } from '../tokens/claims';
 import { cleanName } from './names';
 
-/** Each has an entry in `MERCHANT_SETTINGS`, in the store's table and in each front's. Its JSON name is its own. */
+/**
+ * Each setting has an entry in `MERCHANT_SETTINGS`, in the store's table and in each front end's table. It has the same
+ * name in JSON.
+ */
 export interface MerchantSettings {
   name: string;
   suspended: boolean;
@@ -24,9 +27,9 @@ interface MerchantSetting<Value> {
   check: (asked: Value) => Value;
   /** The field of each credential that holds a copy, if a token depends on the setting. */
   copiedAs: keyof Credential | null;
-  /** What stands when two versions of a merchant clash. */
+  /** The value to keep when two versions of a merchant clash. */
   stricter: (ours: Value, theirs: Value) => Value;
-  /** What stands when a restore cannot tell what the value was. Without one, the known value does. */
+  /** The value to assume when a restore cannot tell what it was. If this is absent, the last known value is kept. */
   strictest?: Value;
 }
 
@@ -49,7 +52,7 @@ export const MERCHANT_SETTINGS: { [Name in MerchantSettingName]: MerchantSetting
     stricter: commonClaims,
     strictest: {},
   },
-  // Only the deployment knows which names there are, and they have no order of strictness.
+  // Only the deployment knows which plans exist, and no plan is stricter than another.
   plan: { initial: null, check: (asked) => asked, copiedAs: 'merchantPlan', stricter: (ours) => ours },
 };
 

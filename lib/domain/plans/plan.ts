@@ -49,7 +49,7 @@ export const planOfMerchant = (
   merchant: { targetId: string; plan: string | null },
 ): NamedPlan | undefined => planOf(settings, merchant.targetId, merchant.plan);
 
-/** By the credential's copy of its merchant's plan, which is what its tokens go by. */
+/** Uses the credential's copy of its merchant's plan, as its tokens do. */
 export const planOfCredential = (
   settings: PlanSettings,
   credential: { targetId: string; merchantPlan: string | null },

@@ -15,7 +15,7 @@ interface Rule {
   /** The request's field, for a refusal. */
   field: string;
   isBroken: (credential: Credential) => boolean;
-  /** Whether a change leaves a credential that breaks the rule further outside than it was. */
+  /** For a credential that breaks the rule: whether the change makes the breach worse. */
   isWorse: (before: Credential, after: Credential) => boolean;
   /** Completes "The plan NAME …". `before` is absent unless a change is being refused. */
   demand: (credential: Credential, before?: Credential) => string;
@@ -106,7 +106,7 @@ export function breachesOf(held: Credential, { catalogue, plans }: Terms, now: n
   if (!plan || !isLive(held, now)) {
     return [];
   }
-  // No plan can include a name that has left the catalogue, so such a name breaks none.
+  // No plan can include a name that has left the catalogue, so such a name is not a breach.
   const credential = { ...held, permissions: held.permissions.filter((name) => catalogue.includes(name)) };
   return brokenRules(plan, credential, now).map(({ key, demand }) => ({
     key,
@@ -133,7 +133,7 @@ export function assertWithinPlan(...change: Parameters<typeof planRefusal>): voi
   }
 }
 
-/** How many count toward `maxCredentials`. An installation does not. */
+/** How many credentials count toward `maxCredentials`. Installations do not. */
 export const countOnPlan = (credentials: Credential[], now: number): number =>
   credentials.filter((each) => isLive(each, now) && each.appId === undefined).length;
 

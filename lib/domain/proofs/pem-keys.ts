@@ -38,7 +38,7 @@ function leafOf(certificates: X509Certificate[]): KeyObject[] {
   const hasIssued = ({ publicKey }: X509Certificate): boolean =>
     certificates.some((other) => !other.publicKey.equals(publicKey) && other.verify(publicKey));
   const leaves = certificates.filter((each) => !hasIssued(each)).map(({ publicKey }) => publicKey);
-  // One of two could be the root of a chain whose middle is missing.
+  // If two certificates look like leaves, one could be the root of a chain whose middle is missing.
   if (leaves.some((leaf) => !leaves[0]?.equals(leaf))) {
     throw refuseKey("Those certificates are not one chain. Give each of the client's own apart, with no authority's.");
   }

@@ -6,7 +6,7 @@ import { ALGORITHMS, type SigningAlgorithm } from './protocol';
 
 /** A function reads the ring again after this long. */
 export const RING_REFRESH = 3 * MINUTE;
-/** While that fails, it goes on with the ring it has, up to this age. */
+/** While reading fails, a function goes on with the ring that it has, up to this age. */
 export const RING_MAX_AGE = 30 * MINUTE;
 /** Verifiers cache keys for two hours, and may have had them from a function whose ring was old. */
 export const PUBLICATION_LEAD = 2 * HOUR + RING_MAX_AGE;

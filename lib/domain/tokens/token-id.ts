@@ -1,4 +1,7 @@
-/** A token's `jti` says after which ending of tokens it was issued: its credential's and then its app's, where there has been one. */
+/**
+ * A token's `jti` ends with the times at which the tokens of its credential, and then of its app, were last ended, if
+ * they ever were.
+ */
 import { randomUUID } from 'node:crypto';
 
 export function newTokenId(tokensEndedAt: number | undefined, appTokensEndedAt?: number): string {
@@ -13,6 +16,6 @@ export function issuedAfter(tokenId: string, whose: 'credential' | 'app' = 'cred
   return time ? Number(time) : undefined;
 }
 
-/** Never the same twice, even within a millisecond or after the clock was set back. */
+/** The next `tokensEndedAt`. It never repeats, even within a millisecond or after the clock was set back. */
 export const nextEnding = (tokensEndedAt: number | undefined, now: number): number =>
   Math.max(now, (tokensEndedAt ?? 0) + 1);

@@ -24,7 +24,7 @@ export function merchantJson(merchant: Merchant, plans: PlanSettings): MerchantR
   };
 }
 
-/** Without the terms, it says nothing of the catalogue or the plan. */
+/** Without `terms`, the result says nothing about the catalogue or the plan. */
 export function credentialJson(credential: ListedCredential, now: number, terms?: Terms): CredentialResource {
   const refusal = credential.latestRefusal;
   const plan = terms && planOfCredential(terms.plans, credential);

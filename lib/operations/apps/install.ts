@@ -60,7 +60,7 @@ function assertAsShown({ obstacle, granted, installation }: Consent, { agreedTo,
     throw new Refusal('conflict', obstacle);
   }
   const held = installation?.permissions ?? [];
-  // A form that is sent twice finds its own result.
+  // A form that is sent twice is not stale: the installation then already holds what the form grants.
   const isStale = heldAsShown !== undefined && !areSame(held, heldAsShown) && !areSame(held, granted);
   if (isStale || !areSame(granted, agreedTo)) {
     throw new Refusal(
@@ -95,7 +95,8 @@ export async function installApp(
     assertAsShown(consent, request);
     const { installation, granted: permissions } = consent;
     if (installation) {
-      // Its write is conditional on this version, which must not be later than the role and plan that were just judged.
+      // The write is conditional on the installation's status version, so that version must not be newer than the
+      // merchant whose role and plan were just checked.
       if (installation.statusVersion > merchant.statusVersion) {
         throw new Overtaken();
       }

@@ -50,7 +50,7 @@ export function weigh<T extends Stored>(
     const mended = decode(salvaged);
     usage = salvaged;
     base = mended;
-    // The trail does not reach the damaged item's last change, so what can be read of that item counts.
+    // The trail may lack the damaged item's last change, so use whatever can still be read from the item.
     if (reconciled.hasDoubts || !reconciled.seen.has(mended.lastChange ?? START)) {
       reconciled = reconcile(kind, { saved, found: mended, ...steps }, now);
       if (unread.some((attribute) => isLimit(attribute, mended))) {
@@ -77,7 +77,7 @@ export function settle<T extends Stored>(
   return { ...weighed, wanted, lineage, outcome: isAsSaved ? 'unchanged' : 'kept' };
 }
 
-/** What the restore's record shows: each value of either side that does not hold, beside the value that does. */
+/** What the restore's record shows: each value that was overruled on either side, beside the value that was kept. */
 export function overruled<T>(
   kind: Kind<T>,
   { saved, found = saved, wanted, lineage }: Planned<T>,

@@ -22,7 +22,7 @@ import type { Sides } from './sides';
 export interface Plan extends Sides {
   /** Absent if the table's merchant is deleted or has a newer format. Then nothing is restored. */
   merchant?: Planned<Merchant>;
-  /** Those of the backup and those of the table. */
+  /** The credentials of both the backup and the table. */
   credentials: Planned<Credential>[];
   /** Each item that is not simply the later of two versions, and why. */
   notes: { subject: string; why: string }[];
@@ -97,7 +97,8 @@ function planMerchant(
     }
   }
   if (found?.deletedAt !== undefined) {
-    // The records of its deletion are erased, so they must not be taken for lost ones later.
+    // The deletion's records are erased. Leave them out of the history, or a later restore would take them for lost
+    // records.
     reconciled.heads = [saved.lastChange];
   }
   if (!found && !overwrite) {
@@ -146,7 +147,7 @@ export function planRestore(sides: Sides, now: number, { overwrite }: Pick<Aim, 
   const plan: Plan = { ...sides, credentials: [], notes: [] };
   const note = (subject: string, reasons: string[]): void =>
     reasons.forEach((why) => plan.notes.push({ subject, why }));
-  // An overwrite follows no rule of joining, and lists what it loosens instead.
+  // An overwrite does not join versions, so it has no such notes. It lists what it loosens instead.
   const reasonsOf = ({ reconciled }: Weighed<unknown>): string[] => (overwrite ? [] : reconciled.notes);
   if (isNewer(table.merchant)) {
     note(targetId, ['It has a newer format, so nothing of it was restored.']);

@@ -75,7 +75,8 @@ export function restoreMerchant(
 ): Promise<Restored> {
   const makePlan = async (): Promise<Plan> =>
     planRestore(await readSides(store, backup, source), store.now(), { overwrite });
-  // A try that is overtaken may have written some items, of which the next try has nothing to say.
+  // A try that is overtaken may already have written some items. The next try would not report those, so keep the
+  // notes.
   const told: Pick<Restored, 'notes' | 'revived'> = { notes: [], revived: [] };
   return retryIfOvertaken(async () => {
     let plan = await makePlan();
@@ -84,7 +85,7 @@ export function restoreMerchant(
       throw new Refusal('conflict', `${idOf(backup.merchant)} ${cause}.`);
     }
     if (overwrite && !dryRun && plan.found?.deletedAt !== undefined) {
-      // What a deletion that died has left must not come back with the merchant.
+      // Items left by an interrupted deletion must not come back with the merchant.
       await eraseOwnedItems(store, plan.found);
       plan = await makePlan();
     }

@@ -13,7 +13,7 @@ import { getItems, type Item, type Store } from '../../store/table';
 export interface Source {
   /** The backup's members signed in at another user pool. */
   isOtherPool?: boolean;
-  /** Only a merchant that is lost, or was made again, needs this scan. One serves a whole restore. */
+  /** Only a merchant that is lost, or was made again, needs this scan. One scan serves a whole restore. */
   census?: () => Promise<Census>;
 }
 

@@ -1,6 +1,7 @@
 /**
- * The merchant goes first, so that a deletion finds all the rest. Revoked tokens go before their credentials, and an item
- * before the records that tell of it. A credential gets no token until it has its merchant's status. A new plan picks up at any step.
+ * The merchant goes first, so that a deletion finds all the rest. Revoked tokens go before their credentials, and an
+ * item before the records that tell of it. A credential gets no token until it has its merchant's status. If a run dies
+ * at any step, the next run continues from there.
  */
 import type { Actor } from '../../domain/audit/actors';
 import { CREDENTIAL_FACTS } from '../../domain/backup/credential-facts';
@@ -25,7 +26,10 @@ import { overruled, type Planned } from './plan-item';
 
 const AT_ONCE = 10;
 
-/** A version that one side already had keeps its own last change. Any other gets a record of the restore's. */
+/**
+ * A version that one side already had keeps its own last change. Any other version gets a new audit record from the
+ * restore.
+ */
 async function writeItem<T>(
   store: Store,
   { lineage, item }: Planned<T>,
@@ -42,7 +46,7 @@ async function writeItem<T>(
 function writeMerchant(store: Store, actor: Actor, planned: Planned<Merchant>, latestCopy: number): Promise<void> {
   const { found, wanted, item } = planned;
   const { targetId } = wanted;
-  // Past every copy that the table holds, so that this status replaces them all.
+  // Higher than the version of every copy in the table, so that this status replaces them all.
   const statusVersion = Math.max(wanted.statusVersion, latestCopy) + 1;
   const appliedStatusVersion = latestCopy < 0 ? statusVersion : statusVersion - 1;
   return writeItem(store, planned, {
@@ -85,7 +89,8 @@ export async function carryOutRestore(store: Store, actor: Actor, plan: Plan): P
     await putItems(store, lacking.revocations);
     await mapInBatches(listed, AT_ONCE, (each) => writeCredential(store, actor, each));
     await putItems(store, recordsToCopy(plan));
-    // A deletion finds these by their records alone.
+    // These credentials are not on the roster, so a deletion can find them only by their records, which are written
+    // first.
     await mapInBatches(
       restored.filter((each) => !listed.includes(each)),
       AT_ONCE,
@@ -101,7 +106,8 @@ export async function carryOutRestore(store: Store, actor: Actor, plan: Plan): P
       await copyStatus(store, standing);
     }
   } else if (standing && backup.merchant.deletedAt === undefined) {
-    // The table's own deletion may have passed by before this run's writes, or those of a run that died.
+    // The merchant is deleted in the table, but the deletion may have missed what this run, or a run that died, wrote
+    // after it.
     await deletePointers(store, pointers);
     const roster = backup.credentials.map((item) => ({ clientId: idOf(item), name: '', createdBy: '' }));
     await eraseOwnedItems(store, { ...standing, roster: [...standing.roster, ...roster] });

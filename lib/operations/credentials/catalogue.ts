@@ -34,7 +34,7 @@ export async function countHolders(store: Store, onRead?: OnRead): Promise<Map<s
   return counts;
 }
 
-/** A credential that is limited to some APIs gets the new permission only at those where it has the old. */
+/** A credential that is limited to some APIs gets the new permission only at the APIs where it has the old permission. */
 function withGrant(credential: ListedCredential, granted: string, holding: string): ListedCredential {
   const extended = (names: string[]): string[] => (findPermission(holding, names) ? [...names, granted] : names);
   const { permissions, apis } = credential;
@@ -47,7 +47,7 @@ function withGrant(credential: ListedCredential, granted: string, holding: strin
 
 export interface Grant {
   permission: string;
-  /** It may have left the catalogue. */
+  /** The permission that a credential must already hold. It may have left the catalogue. */
   holding: string;
   dryRun?: boolean;
 }
@@ -56,7 +56,7 @@ type Holder = Pick<Credential, 'targetId' | 'clientId'>;
 
 export interface GrantResult {
   granted: Holder[];
-  /** Those that hold the old permission, on a plan that lacks the new one. */
+  /** The credentials that hold the old permission, but whose plan lacks the new permission. */
   keptByPlan: (Holder & { plan: string })[];
 }
 
@@ -103,7 +103,7 @@ export async function grantToHolders(
     result.granted.push(...(each.granted ?? []));
     result.keptByPlan.push(...(each.keptByPlan ?? []));
   }
-  // A slip in the old name must not look like a grant that is finished.
+  // Refuse a misspelt old name, which would otherwise look like a finished grant.
   choosePermissions([holding], [...new Set([...catalogue.names, ...heldNames])]);
   return result;
 }

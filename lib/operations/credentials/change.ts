@@ -19,7 +19,7 @@ export const getCredentialToChange = async (store: Store, actor: Actor, clientId
   (await getToChange(store, actor, clientId)).credential;
 
 export function assertLive(credential: Credential, now: number): void {
-  // The token function's clock may be ahead of ours, and what it has refused as expired stays so.
+  // The token function's clock may be ahead of ours, and a credential that it has refused as expired must stay expired.
   const latest = Math.max(now, credential.lastUsedAt ?? now);
   if (!isLive(credential, latest)) {
     throw new Refusal('conflict', `These credentials are ${statusOf(credential, latest)}. Generate new ones.`);

@@ -53,7 +53,7 @@ export async function addToRoster(
 ): Promise<void> {
   const roster = rosterWith(entry, merchant, listed, store.now());
   const record = { actor, action: 'credential.created', subject: entry.clientId, detail: entry.name } as const;
-  // The item goes first, so that whoever reads the roster finds it. It gets no token until the last step.
+  // The item goes first, so that whoever reads the roster finds it. The credential gets no token until the last step.
   const ahead = { write: () => putCredential(store, credential), remove: () => deleteUnfinished(store, credential) };
   await changeMerchant(
     store,
@@ -96,7 +96,7 @@ export async function createCredential(
     assertAllowed(actor, merchant, canManageCredentials);
     const listed = await listCredentials(store, merchant);
     const earlier = formId === undefined ? undefined : listed.find((each) => each.formId === formId);
-    // With no secret to give again, a repeat can have the same answer.
+    // The credential has no secret that could be shown only once, so a repeated request can get the same answer.
     if (earlier && !made) {
       return earlier;
     }
@@ -104,7 +104,7 @@ export async function createCredential(
       throw new AlreadyIssued(earlier.clientId, 'This form has already made its credentials.');
     }
     assertClaimsFit(merchant.claims, credential.claims);
-    // The plan is on the item that this change writes, so a change of plan or another creation makes it start again.
+    // The plan is on the item that this change writes, so a change of plan or another new credential forces a retry.
     const plan = planOfMerchant(plans, merchant);
     assertRoomOnPlan(plan, countOnPlan(listed, store.now()));
     assertWithinPlan(plan, { after: credential }, createdAt);

@@ -24,7 +24,7 @@ interface Holder {
   damage?: DamagedData;
 }
 
-/** A token needs only the credential's own item, so a secret works on when its merchant's is lost or unreadable. */
+/** A token needs only the credential's own item, so a secret still works when the merchant's item is lost or unreadable. */
 async function findWithoutRoster(store: Store, { targetId, clientId }: SecretHint): Promise<Holder> {
   const credential = await findCredential(store, clientId);
   if (!credential) {
@@ -60,7 +60,7 @@ async function findHolder(store: Store, actor: Actor, hint: SecretHint): Promise
   }
 }
 
-/** Returns whether the secret worked until now. One that a rotation has stopped may still have tokens. */
+/** Returns whether the secret worked until now. A secret that a rotation has stopped may still have tokens. */
 async function endWithTokens(
   store: Store,
   actor: Actor,
@@ -71,11 +71,11 @@ async function endWithTokens(
   const now = store.now();
   const held = credential.secrets.find((each) => each.hash === hash);
   const working = liveSecrets(credential, now).find((each) => each === held);
-  // Only the first report ends tokens, or whoever holds a dead secret could end its successor's for ever.
+  // Only the first report ends tokens, or whoever holds a dead secret could keep ending the new secret's tokens.
   if (!working && (wasReported || held?.expiresAt === LEAKED)) {
     return false;
   }
-  // It stays on the item, so that the console can say what happened and a rotation can follow.
+  // The leaked secret stays on the item, so that the console can say what happened and a rotation can follow.
   const secrets = credential.secrets.map((each) => (each === working ? { ...each, expiresAt: LEAKED } : each));
   const changes = { secrets, tokensEndedAt: nextEnding(credential.tokensEndedAt, now) };
   await recordChange(store, credential, changes, {
@@ -88,7 +88,7 @@ async function endWithTokens(
       ...(!working && { had_stopped: true }),
     },
   });
-  // The change stands without this. At worst, the next report ends the tokens once more.
+  // The change holds even if this mark fails. At worst, the next report ends the tokens once more.
   await markReported(store, reported).catch(() => undefined);
   return working !== undefined;
 }

@@ -10,7 +10,7 @@ import { copyStatusTo } from '../../store/status-copies';
 import type { Store } from '../../store/table';
 import { listMerchants } from '../merchants/list';
 
-/** As they are stored, the newest first. It writes nothing. */
+/** The roster's credentials as they are stored, the newest first. It writes nothing. */
 export async function readRoster(store: Store, { targetId, roster }: Merchant): Promise<ListedCredential[]> {
   const found = await findCredentials(
     store,
@@ -19,12 +19,12 @@ export async function readRoster(store: Store, { targetId, roster }: Merchant): 
   const byId = new Map(found.map((credential) => [credential.clientId, credential]));
   return roster.toReversed().flatMap((entry) => {
     const credential = byId.get(entry.clientId);
-    // Two imports that race for one ID could both have listed it. Its item says whose it is.
+    // Two imports that race for one ID could both have listed it. The credential's item says which merchant owns it.
     return credential?.targetId === targetId ? { ...credential, ...entry } : [];
   });
 }
 
-/** The newest first. A credential is made once it is on the roster, so whoever finds its last step undone takes it. */
+/** The newest first. A credential exists once it is on the roster, so if its status was never copied, this copies it. */
 export async function listCredentials(store: Store, merchant: Merchant): Promise<ListedCredential[]> {
   const listed = await readRoster(store, merchant);
   const unfinished = listed.filter(isUnfinished);
@@ -58,7 +58,7 @@ export async function getWithMerchant(
 export const getCredential = async (store: Store, clientId: string): Promise<ListedCredential> =>
   (await getWithMerchant(store, clientId)).credential;
 
-/** Nothing, unless it is on this merchant's roster. */
+/** Returns nothing unless the credential is on this merchant's roster. */
 export async function findOwnCredential(
   store: Store,
   merchant: Merchant,
@@ -68,7 +68,7 @@ export async function findOwnCredential(
   return (await listCredentials(store, { ...merchant, roster }))[0];
 }
 
-/** Every merchant's, by target ID. `onRead` hears how many more merchants have been read. */
+/** Every merchant's credentials, by target ID. `onRead` is told how many more merchants have been read. */
 export async function* listAllCredentials(
   store: Store,
   onRead?: (count: number) => void,

@@ -34,7 +34,10 @@ export interface Offer {
   secretPrefix?: string;
 }
 
-/** A store with its deployment's offer. An operation that grants anything takes one, so no front can leave the offer out. */
+/**
+ * A store with its deployment's offer. Every operation that grants anything takes a `Platform`, so no front end can
+ * leave the offer out.
+ */
 export interface Platform extends Store {
   offer: Offer;
 }
@@ -57,7 +60,7 @@ export const offerOf = (
   secretPrefix: settings.secretPrefix,
 });
 
-/** As a front has read it. Only what is named changes. */
+/** A request as a front end has parsed it. Only what is named changes. */
 export interface SettingsRequest extends Omit<CheckedSettings, 'permissions' | 'federation'> {
   /** `all` stands for every permission now on offer, and in the plan. */
   permissions?: readonly string[] | 'all';
@@ -76,7 +79,10 @@ export const termsOf = async ({ readCatalogue, readPlans }: Offer): Promise<Term
   plans: await readPlans(),
 });
 
-/** The command line reads them from the API, whose outage must not keep anyone from seeing, rotating or revoking a credential. */
+/**
+ * The command line reads the terms from the API. An outage there must not stop anyone from seeing, rotating or revoking
+ * a credential.
+ */
 export const termsIfKnown = (offer: Offer): Promise<Terms | undefined> => termsOf(offer).catch(() => undefined);
 
 type Holding = Pick<Credential, 'targetId' | 'permissions' | 'requireDpop'> & { plan: NamedPlan | undefined };

@@ -33,7 +33,7 @@ export class UnfinishedReport extends Error {
   constructor(
     message: string,
     readonly result: LeakResult,
-    /** Whether time was all that it lacked. */
+    /** Whether the report failed only because time ran out. */
     readonly needsTime: boolean,
   ) {
     super(message);
@@ -62,8 +62,8 @@ function conclude(inquiries: Inquiry[]): LeakResult {
 }
 
 /**
- * Ends each secret, with every token that its credential has had so far. A secret that cannot be judged holds up no
- * other, and makes it throw `UnfinishedReport` at the end.
+ * Ends each secret, with every token that its credential has had so far. If a secret cannot be judged, the others are
+ * still handled, and `UnfinishedReport` is thrown at the end.
  */
 export async function reportLeaks(
   store: Store,
@@ -71,7 +71,7 @@ export async function reportLeaks(
   leaks: Leak[],
   { dryRun = false, ...patience }: Patience & { dryRun?: boolean } = {},
 ): Promise<LeakResult> {
-  // Our own secrets have the same hash this way too.
+  // The hash for imported secrets gives the right result for our own secrets too.
   const byHash = new Map(leaks.map((leak) => [importedSecretHash(leak.secret), leak]));
   const inquiries = Array.from(byHash, ([hash, leak]): Inquiry => ({ ...leak, hash, found: [] }));
   const cleanPlace = placeCleaner(leaks.map(({ secret }) => secret));
@@ -112,9 +112,9 @@ export async function reportLeaks(
   if (inquiries.length === 0) {
     return conclude(inquiries);
   }
-  // Read first: a fill that ends during the tracing may have come too late for it.
+  // Read the progress first: if the index becomes whole during the tracing, the tracing may have missed some pointers.
   const progress = await readProgress(store).catch(() => undefined);
-  // What the index has already is ended at once, without waiting for a fill.
+  // Secrets that are already in the index are ended at once, without waiting for the index to be filled.
   await traceAll(inquiries);
   const open = inquiries.filter((each) => !isOwnSecret(each.secret) || (each.found.length === 0 && !each.doubt));
   if (open.length === 0) {

@@ -59,7 +59,8 @@ export async function rotateSecret(
       ...(endTokens && { tokensEndedAt: nextEnding(credential.tokensEndedAt, now) }),
     };
     const after = endTokens ? { tokens_ended: true } : undefined;
-    // A secret that leaves the item can still be traced, and its pointer erased, by this record.
+    // The record names these pointers, so that a secret that leaves the item can still be traced, and its pointer
+    // erased.
     const pointers = secretPointers({ ...credential, secrets: [secret, ...credential.secrets] });
     await recordChange(store, credential, changes, { actor, action: 'credential.rotated', after }, { pointers });
     const permissions = terms ? usablePermissions(credential, terms) : credential.permissions;

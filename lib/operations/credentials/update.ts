@@ -44,11 +44,14 @@ export async function saveSettings(
     { actor, action: 'credential.updated', ...change },
     { pointers, deadline },
   );
-  // One that is left behind costs only reads.
+  // An old pointer that is left behind costs only reads.
   await deletePointers(store, pointers ? expiryPointers(credential) : []).catch(() => undefined);
 }
 
-/** A write can be slow, so a renewal that is answered after the old expiry, or not at all, may have landed after it. */
+/**
+ * A write can be slow, so a renewal that is answered after the old expiry, or not at all, may have landed after the
+ * credential expired.
+ */
 async function takeBackIfLate(store: Store, actor: Actor, old: Credential, renewed: Credential): Promise<void> {
   if (isLive(old, store.now())) {
     return;
@@ -85,7 +88,7 @@ export async function updateCredential(
     assertWithinPlan(plan, { before: credential, after: changed }, store.now());
     return { credential, changed };
   }
-  // The name is on another item. The settings are checked before it changes, so that a refusal changes nothing.
+  // The name is on the merchant's item. The settings are checked before the rename, so that a refusal changes nothing.
   if (name !== undefined) {
     await renameCredential(store, actor, (await prepare(shown)).credential, name, shown);
   }

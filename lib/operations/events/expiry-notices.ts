@@ -10,7 +10,7 @@ import { findMerchant } from '../../store/merchant-item';
 import type { Store } from '../../store/table';
 import type { Due } from './event';
 
-/** Those that have had their latest notice cost no read. */
+/** Skips expiries whose due notice was already sent, so that their credentials are not read. */
 export const nearExpiries = (store: Store): AsyncGenerator<Expiry> =>
   filter(
     expiriesUntil(store, store.now() + EARLIEST_NOTICE),
@@ -27,7 +27,7 @@ export async function dueNotice(store: Store, expiry: Expiry): Promise<Due | und
   const entry = merchant?.roster.find((each) => each.clientId === clientId);
   const isOver = (isOwn && credential.revokedAt !== undefined) || expiresAt + LATEST_NOTICE < now;
   if (!merchant || !entry || isOver) {
-    // Otherwise the change that this points to may still be under way.
+    // Keep any other pointer, because the change that wrote it may still be under way.
     if (isOver || expiresAt + DAY < now) {
       await forgetExpiry(store, expiry);
     }

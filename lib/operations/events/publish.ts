@@ -51,7 +51,7 @@ export async function publishEvents(store: Store, publish: Publish, until = Infi
 
   await drain(outboxEntries(store), dueChange).catch(note);
   await drain(nearExpiries(store), dueNotice).catch(note);
-  // What this finds is told by the next run.
+  // The next run sends the notices for any expiries that this adds to the index.
   await fillIndex(store, { until }).catch((error: unknown) => error instanceof NotReady || note(error));
   return round;
 }

@@ -1,7 +1,8 @@
 /**
- * For each merchant: store the items, put them on the roster, and copy the merchant's status to them. Until that
- * last step they get no token, although their secrets are already known. A new plan picks up at any of the three.
- * Until then, too, another import may take an item for a dead run's and replace it. So each is read back at the end.
+ * For each merchant: store the items, put them on the roster, and copy the merchant's status to them. If a run dies,
+ * the next run continues from any of these steps. Until the last step, the credentials get no token, although their
+ * secrets are already known. Another import may also mistake an unfinished item for a dead run's leftover and replace
+ * it, so each item is read back at the end.
  */
 import { nameOf, type Actor } from '../../domain/audit/actors';
 import { isLive, isUnfinished } from '../../domain/credentials/credential';

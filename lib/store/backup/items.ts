@@ -10,7 +10,7 @@ export interface MerchantItems {
   merchant: Item;
   credentials: Item[];
   revocations: Item[];
-  /** Each has landed. */
+  /** Only records whose changes have landed. */
   records: Item[];
 }
 

@@ -35,7 +35,8 @@ export async function* backupLines(origin: Origin, merchants: AsyncIterable<Merc
     hash.update(text);
     return `${text}\n`;
   }
-  // An item of a later format says so itself, and a reader that does not know it refuses the file. So 0.3.0 reads any other.
+  // Each item carries its own format, and a reader refuses a file with a format that it does not know. So the header
+  // can say 3, and 0.3.0 can read any backup that holds no newer item.
   yield toLine({ tokenwell: 'backup', v: FILE_FORMAT, itemFormat: THIRD_FORMAT, ...origin });
   for await (const { merchant, credentials, revocations, records } of merchants) {
     yield toLine({ merchant });
@@ -63,7 +64,7 @@ export function readOrigin(firstLine: string | undefined): Origin {
   return { at: String(at), issuer: String(issuer), userPool: typeof userPool === 'string' ? userPool : undefined };
 }
 
-/** Whether the item is whole and is this merchant's, so that no file can write a sign-in or another's data. */
+/** Whether the item is whole and is this merchant's, so that no file can write a sign-in or another merchant's data. */
 function addTo({ merchant, credentials, revocations, records }: MerchantItems, line: Item): boolean {
   const { credential, revocation, record } = line;
   const targetId = idOf(merchant);

@@ -17,7 +17,7 @@ export interface Reading {
   records: JudgedRecord[];
 }
 
-/** The trail goes first, so that the items are never older than it. */
+/** The trail is read first, so that the items are never older than the trail. */
 async function readOnce(store: Store, targetId: string, asked: string[]): Promise<Reading> {
   const trail = await collect(queryItems(store, auditPartition(targetId)));
   const records = await mapInBatches(trail, 25, (record) => judgeRecord(store, record));

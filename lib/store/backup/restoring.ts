@@ -50,7 +50,10 @@ export function pointersOf(
   return [...unique.values()].filter(({ ttl = Infinity }) => ttl > toSeconds(now));
 }
 
-/** A pointer that is there may hold a notice or a report, so it is left alone. A record's pointer holds nothing. */
+/**
+ * An existing pointer may note an expiry notice or a leak report, so it is not overwritten. A pointer to an audit
+ * record notes nothing, so it is written without a read.
+ */
 export async function addMissingPointers(store: Store, pointers: Pointer[], newRecords: Item[]): Promise<void> {
   const needNoRead = new Set(newRecords.map((record) => keyOf(trailPointer(idOf(record), String(record.sk)))));
   const keys = pointers.filter((pointer) => !needNoRead.has(keyOf(pointer))).map(({ pk, sk }) => ({ pk, sk }));

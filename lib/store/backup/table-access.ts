@@ -56,7 +56,7 @@ export async function takeCensus(store: Store): Promise<Census> {
     } else if (item.sk === ONLY) {
       addTo(census.holdings, String(item.targetId), [idOf(item)]);
     } else {
-      // Its key is all that counts, so no damage makes it unreadable.
+      // Only a revoked token's key matters, so damage to its other attributes cannot make it unreadable.
       const ttl = typeof item.ttl === 'number' ? item.ttl : toSeconds(store.now() + DAY);
       addTo(census.revocations, idOf(item), [{ pk: item.pk, sk: item.sk, ttl, v: FIRST_FORMAT }]);
     }
