@@ -140,7 +140,7 @@ export function createClient(options: ClientOptions = {}): Client {
       if (!cache.mayReplace(token) || !(await mayRefuseToken(first))) {
         return first;
       }
-      // Not awaited: with a copy still open, a cancel would never finish.
+      // Not awaited, because the cancel would never finish while a clone of the body is open.
       void first.body?.cancel().catch(() => undefined);
       const renewed = await cache.replace(token, signal);
       const second = await send(renewed);

@@ -66,7 +66,7 @@ function fromSource(source: CredentialSource, env: Record<string, string | undef
   if (source.clientSecret !== undefined && hasProof(source)) {
     throw new Refusal('invalid', 'Give clientSecret, or a key or assertion, but not both.');
   }
-  // A key that is present but undefined is a slip. It must not fall back on some other credentials.
+  // An option that is present but undefined is a mistake. The client must not fall back on other credentials.
   const hasValues = 'clientId' in source || 'clientSecret' in source;
   if (credentialsFile && hasValues) {
     throw new Refusal('invalid', 'Give credentialsFile, or clientId and clientSecret, but not both.');
@@ -106,7 +106,7 @@ export function replacedCredentials(held: Credentials, source: CredentialSource)
     const read = held.file !== undefined && statSync(held.file).isFile() ? fromFile(held.file, source) : held;
     return JSON.stringify(read) === JSON.stringify(held) ? undefined : read;
   } catch {
-    // The file may be half written. The server's refusal says more than this would.
+    // The file may be half written. The server's refusal is more useful than an error about the file.
     return undefined;
   }
 }

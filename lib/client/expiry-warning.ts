@@ -13,7 +13,7 @@ const warn = (message: string): void => process.emitWarning(message, { code: 'TO
 const warnOfExpiry = ({ clientId, expiresAt }: ExpiryNotice): void =>
   warn(`The credentials ${clientId}, or this secret of theirs, stop working at ${expiresAt.toISOString()}.`);
 
-/** Returns what reads each token's expiry header. It tells of each time once. */
+/** Returns a function that reads each token's expiry header, and warns once about each expiry time. */
 export function expiryWatcher(
   clientId: string,
   now: Clock,

@@ -1,4 +1,4 @@
-/** Work that many callers wait on. Each may leave by its own signal, and the work stops when the last has. */
+/** Work that many callers wait on. Each caller can abort its own wait, and the work stops when none is left. */
 export class SharedWork<T> {
   private running?: { result: Promise<T>; controller: AbortController; waiting: number };
 

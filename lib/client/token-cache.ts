@@ -8,7 +8,10 @@ import type { Grant } from './token-request';
 const RENEW_AT = 0.8;
 const USE_UNTIL = 0.98;
 const REST = 0.01;
-/** A serverless host freezes work that nobody waits for, so the call that starts an early renewal gives it this long. */
+/**
+ * A serverless host freezes work that nobody waits for, so the call that starts an early renewal waits this long for
+ * it.
+ */
 const EARLY_WAIT = 250;
 /** An API that refuses a new token too will refuse the next. Renewing at every call would use up the limit. */
 const REST_AFTER_FUTILE_RENEWAL = 10 * SECOND;
@@ -54,7 +57,7 @@ export class TokenCache {
     return rested === undefined || rested >= REST_AFTER_FUTILE_RENEWAL;
   }
 
-  /** Other calls keep the refused token until a new one is in hand, since their routes may well take it. */
+  /** Other calls keep the refused token until a new one is in hand, since their routes may still accept it. */
   async replace(refused: string, signal?: AbortSignal): Promise<string> {
     if (this.held?.token !== refused) {
       return this.get(signal);

@@ -1,6 +1,6 @@
 /** Finds base64 in other text, however it is wrapped. */
 
-/** A Basic header, in a file, in a Kubernetes Secret. */
+/** Enough layers for a Basic header that is inside a file that is inside a Kubernetes Secret. */
 export const BASE64_LAYERS = 3;
 /** Long enough to hold the shortest secret. Node decodes both alphabets. */
 const BASE64_RUN = /(?<![\w+/-])[\w+/-]{68,}/g;

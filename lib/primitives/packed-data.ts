@@ -43,7 +43,10 @@ function hasRandomBlock(bytes: Buffer): boolean {
 
 const opensPacked = (bytes: Buffer): boolean => OPENINGS.test(bytes.toString('hex', 0, 5));
 
-/** Some of many random tokens open as zlib does. A run that is longer than a token may be cut, and cannot be tried. */
+/**
+ * A random token can start like zlib by chance, so try to inflate it. A run longer than a token may be cut short and
+ * cannot be tried, so it counts as compressed.
+ */
 function isMoreThanChance(run: string): boolean {
   if (!run.startsWith('x') || run.length > BLOCK / 2) {
     return true;

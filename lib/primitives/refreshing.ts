@@ -7,13 +7,13 @@ export interface RefreshPolicy {
   maxAge: number;
   /** After a load has failed, go on with the old value this long before the next attempt. It also paces `getFresh`. */
   cooldown: number;
-  /** Wait that long with no value too. It is for a service that strangers can make us call. */
+  /** Wait for the cooldown even when there is no old value. This is for a service that strangers can make us call. */
   restsWhenEmpty?: boolean;
   /** Start another load once one has taken this long. In workerd, a load never ends if its request is cancelled. */
   abandonAfter?: number;
 }
 
-/** Waits for the work, but no longer than that. */
+/** Waits for the work, but no longer than `milliseconds`. */
 async function waitAtMost(milliseconds: number, work: Promise<void>): Promise<void> {
   let timer: ReturnType<typeof setTimeout> | undefined;
   const expired = new Promise((resolve) => {
@@ -77,7 +77,10 @@ export class Refreshing<T> {
     return this.held.value;
   }
 
-  /** Only a load that has just failed lets an old value stand. It does so through the retry too, so that one caller waits. */
+  /**
+   * An old value may be used only just after a load has failed. That includes the retry, so that only one caller waits
+   * for it.
+   */
   private isInOutage(now: number): boolean {
     const isRetrying = this.isLoading(now) && elapsedSince(this.triedAt, now) < 2 * this.policy.cooldown;
     return this.failure !== undefined && (this.isResting(now) || isRetrying);

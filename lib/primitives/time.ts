@@ -8,7 +8,7 @@ export const MINUTE = 60 * SECOND;
 export const HOUR = 60 * MINUTE;
 export const DAY = 24 * HOUR;
 
-/** A clock that a library's user gave. Every comparison with NaN is false, so nothing would ever expire. */
+/** Checks a clock that a library's user gave. Every comparison with NaN is false, so with NaN nothing would ever expire. */
 export function checkedClock(now: Clock = () => Date.now()): Clock {
   return () => {
     const time = Number(now());
@@ -22,7 +22,10 @@ export function checkedClock(now: Clock = () => Date.now()): Clock {
 /** After the clock has been set back, nobody can tell how long it has been, so it counts as for ever. */
 export const elapsedSince = (then: number, now: number): number => (now >= then ? now - then : Infinity);
 
-/** Tells the time since this call. The steady timer sees past a clock that is set back, but stops while a machine sleeps. */
+/**
+ * Tells the time since this call. It uses both the clock, which can be set back, and the steady timer, which stops
+ * while a machine sleeps.
+ */
 export function startStopwatch(now: Clock): () => number {
   const [byClock, byTimer] = [now(), performance.now()];
   return () => Math.max(elapsedSince(byClock, now()), performance.now() - byTimer);

@@ -7,8 +7,8 @@ export function isPlainObject(value: object): boolean {
 }
 
 /**
- * A promise, a Map or a request has no key that we know, and would read as "nothing is asked for". So an object of
- * any class but Object counts only if it has one.
+ * A promise, a Map or a request has no key that we know, and would read as "nothing is asked for". So an object of any
+ * class but Object counts only if it has a known key.
  */
 export function isOptions(given: unknown, known: readonly string[]): given is Record<string, unknown> {
   if (!isRecord(given) || typeof given.then === 'function') {

@@ -84,7 +84,10 @@ export function createStandingCheck(
     throw new Error(`${url.href} sent no answer about the token.`);
   }
 
-  /** A request that began before the call, by the delay or more, may have missed a revocation. Such calls share the next. */
+  /**
+   * An answer that was requested `delay` or more before this call may have missed a revocation. Calls that get such an
+   * answer share the next request.
+   */
   async function recentAnswer(shared: Refreshing<Answer>): Promise<Answer> {
     const [calledAt, earlierRequests] = [now(), requestCount];
     let answer = await shared.get();
@@ -95,7 +98,8 @@ export function createStandingCheck(
   }
 
   return async (text, token) => {
-    // An ES256 signature has a twin that is as good, and that must not cost a request.
+    // Every ES256 signature has a second valid form. Answers are kept by the signed part, so that form costs no extra
+    // request.
     const signedPart = text.slice(0, text.lastIndexOf('.'));
     const answer = answers.get(signedPart) ?? new Refreshing(() => ask(text), policy, now);
     answers.set(signedPart, answer);
@@ -106,7 +110,7 @@ export function createStandingCheck(
     if (!permissions) {
       throw tokenRevoked();
     }
-    // Its credential may have lost some since.
+    // The credential may have lost some permissions since the token was issued.
     const standing = token.permissions.filter((name) => permissions.includes(name));
     return {
       ...token,

@@ -2,7 +2,7 @@ import { createLocalJWKSet, errors, flattenedVerify, type CryptoKey, type JWTVer
 import { BoundedMap } from '../primitives/bounded-map';
 import { isRecord } from '../primitives/json';
 
-/** A token that anyone can send costs one check of its signature for each. */
+/** Anyone can send a token, and each candidate key costs one check of its signature. */
 const MAX_CANDIDATES = 20;
 
 export interface KeySet extends JWTVerifyGetKey {

@@ -23,7 +23,7 @@ function refuse(response: NodeResponse, error: VerificationError): void {
     response.writeHead(error.status, { ...error.headers, 'content-type': 'application/json' });
     response.end(bodyOf(error));
   } catch {
-    // Something else, such as a timeout, has answered first. If it has only begun to, nobody is left to finish.
+    // Something else, such as a timeout, has answered first. If that answer is only half sent, nobody will finish it.
     if (!response.writableEnded) {
       response.destroy?.();
     }

@@ -10,7 +10,7 @@ function unavailable(cause: unknown): never {
 }
 
 /**
- * Loads the keys again for one that it does not know, and tells `onFound` which set it used. jose's own remote key
+ * Loads the keys again when a token names an unknown key, and tells `onFound` which set it used. jose's own remote key
  * set has no way to outlast an outage, or to take a clock.
  */
 export function keyFinder(

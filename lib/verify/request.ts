@@ -7,7 +7,7 @@ export interface RequestWithHeaders {
     | null;
 }
 
-/** What a request has beside `headers`, where a repeated header shows. */
+/** The fields of a request, other than `headers`, that show a repeated header. */
 interface Underneath {
   rawHeaders?: unknown;
   /** Fastify's way to Node's request. */
@@ -47,7 +47,7 @@ export function headerOf(request: RequestWithHeaders, name: string): string | nu
 interface Addressed {
   method?: string;
   url?: string;
-  /** Express's, which a router does not cut. */
+  /** Express's copy of the URL, which a router does not shorten. */
   originalUrl?: string;
   httpMethod?: string;
   path?: string;

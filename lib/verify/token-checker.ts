@@ -16,7 +16,10 @@ export type TokenChecker = (token: string, requirements?: Requirements, how?: Pr
 /** Gives the token with the permissions that it still has, or rejects. */
 export type StandingCheck = (text: string, token: VerifiedToken) => Promise<VerifiedToken>;
 
-/** jose checks a token the first time. After that it is known by its text, until it expires or the keys are fetched again. */
+/**
+ * jose checks a token the first time. After that the token is remembered by its text, until it expires or the keys are
+ * fetched again.
+ */
 export function createTokenChecker(
   { expectations, policy, rememberKiB }: CheckedOptions,
   loadJwks: () => Promise<unknown>,

@@ -3,7 +3,7 @@ import type { VerifiedToken } from './claims';
 
 interface Entry {
   text: string;
-  /** The key set that it passed against. Once that is replaced, it is checked afresh. */
+  /** The key set that the token passed against. Once that set is replaced, the token is checked again. */
   keys: unknown;
   token: Omit<VerifiedToken, 'claims' | 'issuedAt' | 'expiresAt'>;
   claimsJson: string;
@@ -27,7 +27,7 @@ export class TokenMemory {
 
   constructor(private readonly maxLength: number) {}
 
-  /** A new object each time, so that a caller who changes it changes nobody else's. */
+  /** Returns a new object each time, so that one caller's changes never reach another caller. */
   recall(text: string, keys: unknown, now: number): VerifiedToken | undefined {
     const entry = this.entries.get(slotOf(text));
     // During the leeway after its expiry, a token gets the full check.

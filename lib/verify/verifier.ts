@@ -51,7 +51,7 @@ export function createVerifier(options: VerifierOptions): Verifier {
     };
     return checkAuthorization(check, headerOf(request, 'authorization'), proofs, requirements);
   };
-  /** A proof passes once, so a request's second middleware must go by what its first one proved. */
+  /** A proof passes once, so a request's second middleware must reuse the token that the first middleware verified. */
   const proven = new WeakMap<RequestWithHeaders, VerifiedToken>();
   const guardRequest: Verifier['verifyRequest'] = async (request, requirements = {}) => {
     const token = proven.get(request) ?? (await verifyRequest(request));

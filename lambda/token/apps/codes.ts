@@ -32,7 +32,7 @@ export async function checkCode({ EndpointError }: Host, store: Store, appId: st
   const refusal = (message: string): Error => new EndpointError('bad_code', message);
   const text = form.get('code') ?? '';
   const code = await findCode(store, text);
-  // RFC 9700 §4.5: a code is its own app's alone. Another app learns nothing of it, and cannot use it up.
+  // RFC 9700 §4.5: only the app that got a code can use it. Another app cannot learn of the code or spend it.
   if (code?.appId !== appId) {
     throw refusal(
       text ? 'This app has no such code. Send the merchant to /authorize for a new one.' : 'code is missing.',
@@ -44,7 +44,7 @@ export async function checkCode({ EndpointError }: Host, store: Store, appId: st
   }
   const { installationId, key } = code;
 
-  /** RFC 9700 §4.2.4: one of the two callers is not the partner, so the first token goes too. */
+  /** RFC 9700 §4.2.4: if a code is used twice, one caller is not the partner, so the first token is revoked too. */
   async function refuseSecondUse(tokenId: string | undefined): Promise<never> {
     if (tokenId !== undefined) {
       await revokeToken(store, { clientId: installationId, tokenId, expiresAt: new Date(store.now() + HOUR) });

@@ -1,7 +1,7 @@
 import type { admit, assertActive, refusalOf } from '../authenticate/authenticate';
 import type { EndpointError } from '../errors';
 
-/** What the part borrows from the main bundle. A class of its own copy would not be known there. */
+/** What this part borrows from the main bundle, which would not recognize the part's own copy of a class. */
 export interface Host {
   EndpointError: typeof EndpointError;
   admit: typeof admit;

@@ -13,7 +13,7 @@ import type { Exchange, Service } from '../service';
 import { checkCode, type GoodCode } from './codes';
 import type { Host } from './host';
 
-/** Whom a token is for. Only an installation's has more than the credential. */
+/** Whom a token is for. `app` and `code` are set only when the credential is an installation. */
 export interface Grantee {
   credential: Credential;
   app?: Credential;
@@ -22,7 +22,7 @@ export interface Grantee {
 
 export type AdmitApp = (service: Service, exchange: Exchange, client: PresentedClient, form: Form) => Promise<Grantee>;
 
-/** Shows on the installation why it got no token, since its own status says nothing of its app. */
+/** Notes on the installation that its app has stopped, since the installation's own status does not show that. */
 async function noteIfStopped(
   service: Service,
   { request }: Exchange,
@@ -42,7 +42,7 @@ async function noteIfStopped(
 export function createAppFlow(runtime: Runtime, host: Host): AdmitApp {
   const codeStore = lazy(() => openStore(runtime));
 
-  /** The limit and the count are the installation's own, so an app's merchants share neither. */
+  /** Each installation has its own rate limit and token count, so an app's merchants do not share them. */
   async function admitInstallation(
     service: Service,
     { request, line }: Exchange,

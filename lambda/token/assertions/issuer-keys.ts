@@ -1,4 +1,4 @@
-/** The keys of workloads' issuers. Nothing in a token, such as `jku` or `x5u`, has a say in where they come from. */
+/** The keys of workloads' issuers. Nothing in a token, such as `jku` or `x5u`, decides where the keys come from. */
 import type { JWTVerifyGetKey } from 'jose';
 import { PATHS } from '../../../lib/deployment/routes';
 import { isTrustedKeyHost } from '../../../lib/domain/proofs/workload-rule';
@@ -13,7 +13,7 @@ import { getJson } from '../../shared/get-json';
 import { BadAssertion, seen, type AssertionContext } from './verdict';
 
 const MAX_ISSUERS = 100;
-/** Two of these fit inside a request's deadline. */
+/** Two fetches with this timeout fit inside a request's deadline. */
 const LIMITS = { maxKiB: 128, timeout: SECOND };
 const POLICY = { refreshAfter: 10 * MINUTE, maxAge: HOUR, cooldown: 10 * SECOND, restsWhenEmpty: true };
 
@@ -36,7 +36,7 @@ async function fetchKeys(issuer: string, trusted: readonly string[]): Promise<JW
 
 export function issuerKeys({ trustedIssuers, now }: AssertionContext): (issuer: string) => JWTVerifyGetKey {
   const answered = new BoundedMap<string, JWTVerifyGetKey>(MAX_ISSUERS);
-  // Apart, so that a merchant who names issuers that do not exist cannot push out the keys of another's.
+  // Issuers that have not answered are kept apart, so that made-up issuers cannot push out another merchant's keys.
   const silent = new BoundedMap<string, JWTVerifyGetKey>(MAX_ISSUERS);
 
   function newFinder(issuer: string): JWTVerifyGetKey {

@@ -16,7 +16,10 @@ function child(parent: unknown, name: string): unknown {
   return isRecord(parent) && Object.hasOwn(parent, name) ? parent[name] : undefined;
 }
 
-/** A claim of that very name comes first, so that a nested one cannot overrule it. Then a JSON pointer (RFC 6901). */
+/**
+ * A claim with exactly this name wins, so that a nested claim cannot overrule it. Otherwise the name is a JSON pointer
+ * (RFC 6901).
+ */
 function claimAt(claims: Assertion['claims'], name: string): unknown {
   const isPointer = name.startsWith('/') && !/~(?![01])/.test(name);
   if (!isPointer || Object.hasOwn(claims, name)) {
@@ -29,7 +32,7 @@ function claimAt(claims: Assertion['claims'], name: string): unknown {
 const mismatch = (name: string, value: unknown): BadAssertion =>
   new BadAssertion(`The token's ${seen(name)} is ${seen(value)}, which these credentials do not take.`);
 
-/** A long numeric ID stays as its digits. Rounded, it would match its neighbours' rules. */
+/** A long numeric ID stays as its digits. If it were rounded, it would match rules for nearby IDs. */
 function exactClaims({ text }: Assertion): Assertion['claims'] {
   const json = Buffer.from(text.split('.')[1] ?? '', 'base64url').toString();
   return parseKeepingDigits(json) as Assertion['claims'];

@@ -8,7 +8,7 @@ interface Lifetime {
 }
 
 export const OWN_LIFETIME: Lifetime = { maxSeconds: 3600, cure: 'Set its exp at most an hour after it is made.' };
-/** Its platform chooses, and an Entra managed identity's lasts a day and some minutes. */
+/** The workload's platform sets the lifetime, and an Entra managed identity's token lasts a day and some minutes. */
 export const WORKLOAD_LIFETIME: Lifetime = {
   maxSeconds: 25 * 3600,
   cure: "Ask its platform for one of at most 25 hours. In GitLab, that is the job's timeout.",
@@ -18,7 +18,7 @@ export const WORKLOAD_LIFETIME: Lifetime = {
 const MILLISECONDS_FROM = 1e11;
 /** For a client whose clock is ahead. */
 const AHEAD_SECONDS = 30;
-/** For one whose clock is behind. */
+/** For a client whose clock is behind. */
 const SLACK_SECONDS = 8;
 
 /** RFC 7523 §3, items 4 to 6. Returns when the assertion expires. */

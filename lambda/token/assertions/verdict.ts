@@ -3,7 +3,7 @@ import { redact } from '../../../lib/domain/credentials/redaction';
 import type { Clock } from '../../../lib/primitives/time';
 import type { Assertion } from '../request/assertion';
 
-/** It has a proof or a problem. */
+/** A verdict has either a proof or a problem. */
 export interface AssertionVerdict {
   proof?: Proof;
   /** Set if the assertion may be used only once. */
@@ -12,7 +12,7 @@ export interface AssertionVerdict {
   problem?: string;
 }
 
-/** It rejects only if it cannot tell, as when a workload's issuer is down. */
+/** Rejects only if the assertion cannot be judged, as when a workload's issuer is down. */
 export type AssertionChecker = (assertion: Assertion, credential: Credential) => Promise<AssertionVerdict>;
 
 export interface AssertionContext {

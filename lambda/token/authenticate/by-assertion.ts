@@ -18,7 +18,7 @@ type Once = NonNullable<AssertionVerdict['once']>;
 const REPLAYED =
   'The assertion has been used before. Sign a new one, with a new jti, for each request. If your library cannot, set assertions to compatible on these credentials.';
 
-/** A remembered copy will do if it accepts the assertion, or while failures are throttled anyway. */
+/** A remembered copy of the credential is enough if it accepts the assertion, or if failures are throttled anyway. */
 async function judge(
   { gate, checkAssertion, noteRefusal }: Service,
   attempt: Attempt,
@@ -41,7 +41,7 @@ async function judge(
   return credential && check(credential);
 }
 
-/** A replay that is known costs no write. */
+/** A replay that this instance remembers costs no write. */
 async function spend({ store, replays }: Service, clientId: string, once: Once, mark: string): Promise<boolean> {
   const key = sha256(JSON.stringify([clientId, once]));
   if (!replays.has(key) && (await spendAssertion(store, clientId, once, mark))) {
@@ -51,7 +51,7 @@ async function spend({ store, replays }: Service, clientId: string, once: Once, 
   return false;
 }
 
-/** RFC 7523 §3. When warm it is one write, and one more to spend a `jti`. */
+/** RFC 7523 §3. On a warm instance this costs one write, and one more to spend a `jti`. */
 export async function admitByAssertion(service: Service, attempt: Attempt, assertion: Assertion): Promise<Outcome> {
   const { gate } = service;
   const mark = randomText(12);

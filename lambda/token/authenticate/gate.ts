@@ -46,7 +46,7 @@ function faultOf({ proof, address }: Attempt, credential: Credential, now: numbe
   return allowsAddress(credential, address) ? undefined : 'wrong_address';
 }
 
-/** Another app's installation must look like one that does not exist, so nothing is counted or shown of it. */
+/** Another app's installation must look like one that does not exist, so it is neither counted nor shown. */
 const isAnothers = ({ proof }: Attempt, { appId }: Credential): boolean => proof?.kind === 'app' && proof.id !== appId;
 
 /** An app's use of a secret or key is written down once in five minutes. */
@@ -89,7 +89,7 @@ export class Gate {
       : undefined;
   }
 
-  /** A copy to check an assertion against. It may be old: the write then proves that its key still stands. */
+  /** The remembered credential, to check an assertion against. It may be old, so the write checks the key again. */
   recall(clientId: string): Credential | undefined {
     return this.remembered.get(clientId)?.credential;
   }
@@ -100,7 +100,7 @@ export class Gate {
     return state?.credential;
   }
 
-  /** By a read, since a write for each of an app's tokens would make its merchants share one item's limits. */
+  /** Checks the proof with a read. A write for each token would make all of an app's merchants share one item's limits. */
   private async checkProof(attempt: Attempt): Promise<Admission> {
     const credential = await this.read(attempt.clientId);
     if (!credential) {
@@ -114,7 +114,7 @@ export class Gate {
       return this.countFailure(attempt, fault, MAX_WRITES);
     }
     if (isUseUnrecorded(attempt, credential, this.store.now())) {
-      // Whoever ends an overlap goes by the last use. The token matters more than the record, though.
+      // People check a secret's last use before they end an overlap. A failure to record it must not stop the token.
       const use: Attempt = { ...attempt, purpose: 'token status' };
       await this.countRequest(use, this.remembered.get(attempt.clientId), 1).catch(() => undefined);
     }
@@ -170,14 +170,14 @@ export class Gate {
     writesLeft: number,
   ): Promise<Admission> {
     if (writesLeft === 0) {
-      // Other requests took each place as it opened.
+      // Other requests took each free slot in the window before this request could.
       const outrun = this.throttledBy(state, attempt, sentAt);
       if (!outrun) {
         throw new Error('The credential keeps refusing a write that it should take.');
       }
       return outrun;
     }
-    // By the time now, and not that of the write, which may have been held up until the window had opened.
+    // Use the current time, because the write may have been delayed until the window had room again.
     const now = this.store.now();
     const fault = faultOf(attempt, state.credential, now);
     if (fault === 'bad_assertion' && attempt.proof) {

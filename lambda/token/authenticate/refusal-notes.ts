@@ -18,7 +18,7 @@ export function refusalNotes(store: Store): NoteRefusal {
       return;
     }
     notedAt.set(clientId, at);
-    // The refusal matters more than the note.
+    // If the note cannot be written, the caller must still get the refusal.
     await noteRefusal(store, clientId, { at, reason, address }).catch(() => undefined);
   };
 }

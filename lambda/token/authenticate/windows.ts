@@ -6,9 +6,9 @@ import { planOfCredential } from '../../../lib/domain/plans/plan';
 import { slidingWindow, type Window } from '../../../lib/store/counter';
 
 export class Windows {
-  /** Wrong proofs are counted apart, at the service's own limit on every plan. */
+  /** Wrong proofs have their own window, which has the service's limit whatever the plan. */
   readonly failures: Window;
-  /** For a client that is not known yet. It can refuse too much, but never admit too much. */
+  /** For a client that is not known yet. This window may refuse too many requests, but never admits too many. */
   readonly smallest: Window;
   private readonly byLimit = new Map<number, Window>();
 

@@ -3,7 +3,7 @@ import type { Clock } from '../../../lib/primitives/time';
 import { createProofChecker, type CheckedProof } from '../../../lib/verify/dpop/check-proof';
 import { ProofMemory } from '../../../lib/verify/dpop/proof-memory';
 
-/** Each throws an error whose `code` is `proof_invalid` and whose message names the check. */
+/** Each method throws an error whose `code` is `proof_invalid` and whose message names the failed check. */
 export interface TokenProofs {
   check(clientId: string, proof: string, url: string): Promise<CheckedProof>;
   /** Only for a client that has proved itself, so that a stranger cannot fill the memory. */

@@ -6,7 +6,7 @@ import type { Service } from '../service';
 
 const flows = new WeakMap<Service, apps.AdmitApp>();
 
-/** Loads the code for partner apps when an instance meets its first. */
+/** Loads the code for partner apps at an instance's first request from an app. */
 export function appFlowOf(service: Service): apps.AdmitApp {
   const { runtime } = service;
   const host = { EndpointError, admit, assertActive, refusalOf };

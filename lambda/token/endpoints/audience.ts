@@ -11,7 +11,7 @@ import type { Service } from '../service';
 export interface Target {
   aud: string | string[];
   offered: Set<string>;
-  /** Whether the request named it. */
+  /** Whether the audience was chosen, by the request or by the credential's limit to some APIs. */
   isChosen: boolean;
 }
 
@@ -46,7 +46,8 @@ export function chooseTarget(
     ? { aud: adminAudience(issuer), offered: MANAGEMENT_OFFER }
     : { aud: audience, offered: catalogue };
   const named = [...form.getAll('resource'), ...form.getAll('audience')].filter(Boolean);
-  // With no `apis` every name means the main API, but a client that is limited must still use one of its own.
+  // Without the `apis` prop, any name means the main API. But a client that is limited to some APIs must name one of
+  // them.
   if (settings.apis.length === 0 && credential.apis) {
     const own = Object.keys(credential.apis).map((each) => ({ audience: each }));
     named.forEach((value) => findByAudience(own, value) ?? noSuchApi());

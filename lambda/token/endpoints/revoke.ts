@@ -9,7 +9,7 @@ const JWT = /eyJ[\w-]{1,200}\.eyJ/;
 
 export async function revoke(service: Service, exchange: Exchange): Promise<Reply> {
   const { caller, text } = await readCall(service, exchange);
-  // A suspension can end, and the token would then work again.
+  // A suspended caller may revoke, because its token would work again once the suspension ends.
   if (statusOf(caller, service.store.now()) !== 'suspended') {
     assertActive(caller, service.store.now());
   }
@@ -25,7 +25,7 @@ export async function revoke(service: Service, exchange: Exchange): Promise<Repl
     await revokeToken(service.store, token);
     exchange.line.outcome = 'revoked';
   } else if (JWT.test(text.replace(/\s/g, '')) && /[^\w.-]/.test(text)) {
-    // A 200 would let the caller think that the token in there is dead.
+    // A 200 would let the caller think that the token inside that text was revoked.
     throw new EndpointError('missing_token', 'token has a line break or other text with it. Send the token alone.');
   }
   return { status: 200, body: {} };

@@ -80,7 +80,10 @@ function signToken(service: Service, keys: SigningKeys, credential: Credential, 
   return keys.sign(Buffer.from(JSON.stringify(claims)));
 }
 
-/** When what was presented stops working, so that the warning reaches the very program that still has an old secret. */
+/**
+ * Says when the presented secret or the credential expires, so that the warning reaches the program that still uses an
+ * old secret.
+ */
 function expiryHeader(credential: Credential, proof: Proof | undefined): Reply['headers'] {
   const secret = credential.secrets.find(({ hash }) => hash === proof?.id);
   const deadline = secret ? deadlineOf(secret, credential) : credential.expiresAt;
@@ -139,7 +142,7 @@ export async function issueToken(service: Service, exchange: Exchange): Promise<
   } catch (error) {
     const reason = error instanceof EndpointError ? (error.extra.reason ?? 'invalid_scope') : 'server_error';
     const refusal = { at: service.store.now(), reason, address: exchange.request.address };
-    // The refusal matters more than the count.
+    // If the count cannot be corrected, the caller must still get the refusal.
     await uncountToken(service.store, credential, refusal).catch(() => undefined);
     throw error;
   }

@@ -33,7 +33,7 @@ export function metadata({ issuer, settings }: { issuer: string; settings: Setti
     // There are no ID tokens, but go-oidc takes from here the algorithms that it accepts.
     id_token_signing_alg_values_supported: ALGORITHMS,
     scopes_supported: namesOf(settings.permissions),
-    // Ours. The command line learns from it what no credential may get anew.
+    // Our own field. It tells the command line which permissions can no longer be granted.
     retired_scopes: retired.length > 0 ? retired : undefined,
     ...(showsPlans && { plans: settings.plans, default_plan: settings.defaultPlan }),
     // RFC 9449 §5.1.

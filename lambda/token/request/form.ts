@@ -11,7 +11,7 @@ export const QUERY_HINT = 'Parameters in the query string are not read. Send the
 export const BEARER_HINT = 'A Bearer header is not read here: the caller proves itself with client credentials.';
 const AS_A_FORM = 'Send name=value pairs joined by &.';
 
-/** These keep their escapes: an imported value may hold a `+` or `%` that its caller did not escape. */
+/** These parameters are not decoded: an imported value may hold a `+` or `%` that its caller did not escape. */
 const AS_SENT = ['client_id', 'client_secret'];
 
 /** Names and values with white space and byte-order marks trimmed off. */
@@ -95,7 +95,7 @@ function isCompressed({ headers, body }: HttpRequest): boolean {
   return startsAsGzip || /gzip|deflate|br|zstd|compress/i.test(headers.get('content-encoding') ?? '');
 }
 
-/** An assertion has its own limit and its own error, so it does not count, unless it is far over that limit. */
+/** An assertion has its own size limit and error, so its bytes do not count here unless it is far over that limit. */
 function isTooLarge({ body }: HttpRequest, maxKiB: number): boolean {
   const excess = body.length - maxKiB * 1024;
   if (excess <= 0 || excess > 4 * MAX_ASSERTION_KIB * 1024) {

@@ -10,14 +10,14 @@ import type { SigningKeys } from '../signing-keys';
 
 const finders = new WeakMap<SigningKeys, JWTVerifyGetKey>();
 
-/** Made in this part, since jose knows an error only if its own copy threw it. */
+/** The finder is made in this part, since jose recognizes only the errors that its own copy threw. */
 function finderFor(keys: SigningKeys): JWTVerifyGetKey {
   const finder = finders.get(keys) ?? createLocalJWKSet(keys.jwks);
   finders.set(keys, finder);
   return finder;
 }
 
-/** The token's claims, if it is ours and in date. It throws when it cannot tell. */
+/** The token's claims, if the token is ours and has not expired. Throws if the token cannot be checked. */
 export async function readToken(
   { issuer, audience, settings, keys, store }: Service,
   text: string,
@@ -33,8 +33,8 @@ export async function readToken(
   const check = (known: SigningKeys): Promise<VerifiedToken | VerificationError> =>
     checkToken(text, finderFor(known), expected, store.now()).catch((error: VerificationError) => error);
   let result = await check(await keys.get());
-  // After an emergency rotation, another instance may sign with a key that this one has yet to read.
-  // Only a ring read just now shows that the key is not ours. The caller's limit bounds these reads.
+  // After an emergency rotation, another instance may sign with a key that this instance has not read yet. Only a fresh
+  // read of the ring shows that the key is not ours. The caller's rate limit bounds these reads.
   if ('code' in result && result.code === 'key_unknown') {
     result = await check(await keys.getLatest());
   }

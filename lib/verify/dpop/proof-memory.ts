@@ -49,7 +49,7 @@ export class ProofMemory {
   /** A proof is kept until its own `iat` leaves the window, which for a fast clock is up to two minutes after it came. */
   private sweep(now: number): void {
     this.sweptAt = now;
-    // A little more, for a check that read the clock before this one did and is still under way.
+    // Keep proofs a little longer, for a check that read the clock before this sweep and is still under way.
     const oldestInUse = toSeconds(now - SWEEP_EVERY) - WINDOW_SECONDS;
     for (const [clientId, { proofs, droppedUntil }] of this.byClient) {
       for (const [jti, iat] of proofs) {
@@ -64,7 +64,7 @@ export class ProofMemory {
     }
   }
 
-  /** Only the client that holds the most loses any, so a flood costs nobody else. */
+  /** Drops proofs only of the client that has the most, so that one client's flood harms no other client. */
   private makeRoom(): void {
     const largest = [...this.byClient.values()].reduce((a, b) => (b.proofs.size > a.proofs.size ? b : a));
     const kept = Math.floor(largest.proofs.size * 0.9);

@@ -1,6 +1,6 @@
 /**
- * Every call has a new signature to check, so that check sets the pace. WebCrypto hands each to another thread, which takes
- * as long as the check itself. So Node's own crypto does it where there is one, and jose everywhere else.
+ * Every call has a new signature to check, so that check sets the pace. WebCrypto hands each check to another thread,
+ * and the handover takes as long as the check itself. So we use Node's own crypto where it exists, and jose elsewhere.
  */
 import { compactVerify, type CryptoKey } from 'jose';
 import { isRecord, tryParseJson } from '../../primitives/json';

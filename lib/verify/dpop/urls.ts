@@ -30,7 +30,7 @@ export function publicUrlMaker(publicUrl: string): (path: string) => string {
   const { origin, pathname } = new URL(publicUrl);
   const base = withoutLastSlash(pathname);
   return (sent) => {
-    // Dot segments go first, or they could lead out of the base path to another API's URL.
+    // Resolve dot segments first, or they could lead out of the base path to another API's URL.
     const path = /^\/(?!.*(\.|%2e|\\))/i.test(sent) ? sent : new URL(`${origin}/${sent.replace(/^\//, '')}`).pathname;
     return origin + (path === base || path.startsWith(`${base}/`) ? path : base + path);
   };
