@@ -1,7 +1,6 @@
-import { ClientCredentialsProvider } from '@modelcontextprotocol/sdk/client/auth-extensions.js';
-import { Client } from '@modelcontextprotocol/sdk/client/index.js';
-import { StreamableHTTPClientTransport } from '@modelcontextprotocol/sdk/client/streamableHttp.js';
 import { decodeJwt } from 'jose';
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
 import { groupByApi } from '../../lambda/console/permission-groups';
 import { toRule } from '../../lib/deployment/protect-options';
 import { ANY_AUDIENCE } from '../../lib/deployment/routes';
@@ -10,6 +9,7 @@ import { serveExample } from '../support/examples';
 import { call, FORM, formOf } from '../support/http';
 import { manager } from '../support/management';
 import { codeBlocks } from '../support/markdown';
+import { scratch } from '../support/tools';
 import { useWorld } from '../support/world';
 
 const [ORDERS, EVENTS, MCP] = ['https://orders.example/', 'urn:events', 'https://mcp.example.com/mcp'];
@@ -116,17 +116,19 @@ describe('two audiences of one normal form', () => {
   });
 });
 
-test("the MCP SDK's client finds the service from the page's MCP server, and calls a tool", async () => {
-  const code = codeBlocks('docs/several-apis.md', 'js')[0].replace('https://auth.example.com', world.url);
-  const server = await serveExample(code, { packages: ['@modelcontextprotocol/sdk'] });
+test("the page's MCP client finds the service from the page's MCP server, and calls a tool with no warning", async () => {
+  const [serverCode, clientCode] = codeBlocks('docs/several-apis.md', 'js').map((code) =>
+    code.replace('https://auth.example.com', world.url),
+  );
+  const cwd = scratch();
+  const server = await serveExample(serverCode, { cwd, packages: ['@modelcontextprotocol/sdk'] });
   try {
-    const { clientId, clientSecret } = credential;
-    const authProvider = new ClientCredentialsProvider({ clientId, clientSecret, expectedIssuer: world.url });
-    const toLoopback = (url, init) => fetch(String(url).replace(new URL(MCP).origin, server.url), init);
-    const client = new Client({ name: 'test', version: '1' });
-    await client.connect(new StreamableHTTPClientTransport(new URL(MCP), { authProvider, fetch: toLoopback }));
-    expect((await client.callTool({ name: 'list_orders' })).content[0].text).toContain(credential.targetId);
-    await client.close();
+    const toLoopback = `const realFetch = fetch;
+      globalThis.fetch = (url, init) => realFetch(String(url).replace('${new URL(MCP).origin}', '${server.url}'), init);`;
+    const env = { ...process.env, CLIENT_ID: credential.clientId, CLIENT_SECRET: credential.clientSecret };
+    const args = ['--input-type=module', '--eval', toLoopback + clientCode];
+    const { stdout, stderr } = await promisify(execFile)(process.execPath, args, { cwd, env });
+    expect({ stdout, stderr }).toEqual({ stdout: `Orders of ${credential.targetId}\n`, stderr: '' });
     const refusalOf = async (token) => {
       const response = await fetch(`${server.url}/mcp`, {
         method: 'POST',
