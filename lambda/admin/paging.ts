@@ -22,6 +22,7 @@ interface Source<T, Item> {
   read: (after: string | undefined) => AsyncIterable<T> | Iterable<T>;
   keyOf: (value: T) => string;
   isWanted?: (value: T) => boolean;
+  isOutOfTime?: () => boolean;
   show: (value: T) => Item;
 }
 
@@ -41,10 +42,10 @@ function readCursor(name: string, cursor: string): string {
 
 export async function readPage<T, Item>(
   { limit, cursor }: z.infer<typeof pageQuery>,
-  { name, read, keyOf, isWanted, show }: Source<T, Item>,
+  { name, read, show, ...selection }: Source<T, Item>,
 ): Promise<Page<Item>> {
   const source = read(cursor === undefined ? undefined : readCursor(name, cursor));
-  const { values, next } = await takePage(source, { limit, keyOf, isWanted, examineAtMost: MAX_EXAMINED });
+  const { values, next } = await takePage(source, { ...selection, limit, examineAtMost: MAX_EXAMINED });
   return { items: values.map(show), next_cursor: next === undefined ? null : toCursor(name, next) };
 }
 

@@ -1,6 +1,5 @@
 import type { Settings } from '../../lib/deployment/service-settings';
 import { offerOf, type Platform } from '../../lib/operations/credentials/grants';
-import type { Patience } from '../../lib/operations/fill-index';
 import { SECOND } from '../../lib/primitives/time';
 import type { Store } from '../../lib/store/table';
 import { openStore } from './aws';
@@ -13,5 +12,5 @@ export const openPlatform = (runtime: Runtime, settings: Settings): Platform => 
   publishes: settings.events,
 });
 
-/** How long a request may spend on filling the index. API Gateway waits 30 seconds. */
-export const requestPatience = (store: Store): Patience => ({ until: store.now() + 15 * SECOND });
+/** How long a request may spend on filling the index, or on a search. API Gateway waits 30 seconds. */
+export const requestPatience = (store: Store): { until: number } => ({ until: store.now() + 15 * SECOND });

@@ -29,6 +29,8 @@ export interface AdminClient {
   merchants: {
     create(merchant: NewMerchant, options?: CallOptions): Promise<MerchantResource & { owner_emailed?: boolean }>;
     list(options?: CallOptions): AsyncIterable<MerchantResource>;
+    /** Those with the text in their name or target ID, in any case. */
+    search(text: string, options?: CallOptions): AsyncIterable<MerchantResource>;
     get(targetId: string, options?: CallOptions): Promise<MerchantResource>;
     update(targetId: string, changes: MerchantChanges, options?: CallOptions): Promise<MerchantResource>;
     delete(targetId: string, options?: CallOptions): Promise<void>;
@@ -36,6 +38,8 @@ export interface AdminClient {
   credentials: {
     create(targetId: string, credential: NewCredential, options?: CallOptions): Promise<CredentialsFile>;
     list(targetId: string, options?: CallOptions): AsyncIterable<CredentialResource>;
+    /** By client ID alone. The answer's `target_id` says whose it is. */
+    find(clientId: string, options?: CallOptions): Promise<CredentialResource>;
     get(targetId: string, clientId: string, options?: CallOptions): Promise<CredentialResource>;
     update(
       targetId: string,
@@ -84,6 +88,8 @@ export interface AdminClient {
   };
   audit: {
     list(targetId: string, options?: CallOptions): AsyncIterable<AuditResource>;
+    /** The entries of one merchant that fit the filter, the newest first. */
+    search(targetId: string, filter: AuditFilter, options?: CallOptions): AsyncIterable<AuditResource>;
     /** Over every merchant and the platform's own credentials, the newest first. */
     listAll(filter?: AuditFilter, options?: CallOptions): AsyncIterable<TrailResource>;
   };
@@ -109,8 +115,18 @@ const credential = (targetId: string, clientId: string): string =>
 const app = (appId: string): string => `/apps/${segment(appId)}`;
 const member = (targetId: string, email: string): string => `${merchant(targetId)}/members/${segment(email)}`;
 
+/** A missing text must not turn a search into the whole list. */
+function searchFor(text: string): { q: string } {
+  if (typeof text !== 'string') {
+    throw new TypeError('The text to search for is missing.');
+  }
+  return { q: text };
+}
+
+type ListFilter = AuditFilter | { q: string };
+
 /** A name that is misspelt is sent too, so that the API refuses it. */
-const queryOf = (filter: AuditFilter): string =>
+const queryOf = (filter: ListFilter): string =>
   Object.entries(filter)
     .filter(([, value]) => value !== undefined)
     .map(
@@ -137,7 +153,7 @@ export function createAdminClient(clientOptions: ClientOptions = {}): AdminClien
     send({ method: 'PATCH', path, body }, options);
   const remove = (path: string, options?: CallOptions): Promise<void> => send({ method: 'DELETE', path }, options);
 
-  async function* list<T>(path: string, options?: CallOptions, filter: AuditFilter = {}): AsyncGenerator<T> {
+  async function* list<T>(path: string, options?: CallOptions, filter: ListFilter = {}): AsyncGenerator<T> {
     const first = `${path}?limit=100${queryOf(filter)}`;
     let query: string | undefined = '';
     while (query !== undefined) {
@@ -151,6 +167,7 @@ export function createAdminClient(clientOptions: ClientOptions = {}): AdminClien
     merchants: {
       create: (body, options) => post('/merchants', body, options),
       list: (options) => list('/merchants', options),
+      search: (text, options) => list('/merchants', options, searchFor(text)),
       get: (targetId, options) => get(merchant(targetId), options),
       update: (targetId, body, options) => patch(merchant(targetId), body, options),
       delete: (targetId, options) => remove(merchant(targetId), options),
@@ -158,6 +175,7 @@ export function createAdminClient(clientOptions: ClientOptions = {}): AdminClien
     credentials: {
       create: (targetId, body, options) => post(`${merchant(targetId)}/credentials`, body, options),
       list: (targetId, options) => list(`${merchant(targetId)}/credentials`, options),
+      find: (clientId, options) => get(`/credentials/${segment(clientId)}`, options),
       get: (targetId, clientId, options) => get(credential(targetId, clientId), options),
       update: (targetId, clientId, body, options) => patch(credential(targetId, clientId), body, options),
       rotate: (targetId, clientId, body, options) => post(`${credential(targetId, clientId)}/rotate`, body, options),
@@ -182,6 +200,7 @@ export function createAdminClient(clientOptions: ClientOptions = {}): AdminClien
     },
     audit: {
       list: (targetId, options) => list(`${merchant(targetId)}/audit`, options),
+      search: (targetId, filter, options) => list(`${merchant(targetId)}/audit`, options, filter),
       listAll: (filter, options) => list('/audit', options, filter),
     },
     leaks: { report: (body, options) => post('/leaks', body, options) },

@@ -77,6 +77,8 @@ export interface AuditFilter {
   until?: string | Date;
   actor?: string;
   action?: string;
+  /** What was changed: a client ID, a member's email or a target ID. */
+  subject?: string;
 }
 
 export interface CallOptions {

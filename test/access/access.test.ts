@@ -126,7 +126,7 @@ describe.each(Object.entries(ACCESS))('%s', (route, [who]) => {
       const isLeak = status !== 403 && text.includes('Private');
       expect([name, status, isLeak]).toEqual([name, refusalFor(name, route), false]);
     }
-    if (/:client_?id/i.test(route)) {
+    if (/:target_?id.*:client_?id/i.test(route)) {
       // Under their own merchant's path, too, the credential is not theirs.
       const name = route.includes('/admin/') ? who[0] : "another merchant's owner";
       expect((await send(name, route, { targetId: rival.targetId })).status).toBe(404);

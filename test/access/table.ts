@@ -93,6 +93,7 @@ export const ACCESS = {
   'POST /admin/v1/apps/:app_id/rotate': [['apps:write']],
   'POST /admin/v1/apps/:app_id/end-overlap': [['apps:write']],
   'POST /admin/v1/apps/:app_id/revoke': [['apps:write']],
+  'GET /admin/v1/credentials/:client_id': [['credentials:read']],
   'GET /admin/v1/merchants': [['merchants:read']],
   'POST /admin/v1/merchants': [['merchants:write'], { name: 'New' }],
   [`GET ${MERCHANT}`]: [['merchants:read']],

@@ -12,6 +12,7 @@ import { measureFloods, measureFullList, measureLargeTable } from './growth';
 import { measureImport } from './importing';
 import { measureKeycloak } from './keycloak';
 import { measureLookups } from './lookups';
+import { measureSearch } from './search';
 import { measureColdStarts, measureWarmTokens } from './speed';
 import { startStage } from './stage';
 import { mapValues, rounded } from './statistics';
@@ -50,6 +51,7 @@ const MEASUREMENTS = {
   fullListMs: measureFullList,
   largeTable: measureLargeTable,
   lookupsMs: measureLookups,
+  search: measureSearch,
   apps: measureApps,
   importing: measureImport,
   backups: measureBackups,

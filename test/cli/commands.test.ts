@@ -195,3 +195,13 @@ test.each(['honeyjar-store', 'HoneyJar-store.example', 'newtws_shop'])('an error
 test('a token in the wrong place is not printed', async () => {
   expect((await dev.cli('merchants', (await demoToken()).trim())).stderr).toContain("'[redacted]'");
 });
+
+test('merchants are searched, and the trail is narrowed to one subject', async () => {
+  const [found, none, trail] = await Promise.all([
+    dev.json('merchants', 'list', '--search', 'DEMO sto'),
+    dev.cli('merchants', 'list', '--search', 'nobody'),
+    dev.json('audit', '--target', 'demo', '--subject', 'Viewer@example.com'),
+  ]);
+  expect([found, none.stdout]).toMatchObject([[{ target_id: 'demo' }], 'No merchant matches.\n']);
+  expect(trail).toMatchObject([{ action: 'member.invited', subject: 'viewer@example.com' }]);
+});

@@ -1,5 +1,5 @@
 /** The lists and Generate say what is true, and catch slips. */
-import { isFound } from '../../lambda/console/search';
+import { isFound } from '../../lib/primitives/search';
 import { newSecret } from '../../lib/domain/credentials/credential';
 import { obstacleOf } from '../../lib/domain/credentials/obstacles';
 import { federationWarning } from '../../lib/domain/proofs/known-platforms';

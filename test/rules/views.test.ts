@@ -143,6 +143,9 @@ describe('a filter for the trail', () => {
     [{ actor: 'a'.repeat(2048) }, { actor: 'a'.repeat(2048) }],
     [{ actor: 'a'.repeat(2049) }, 'invalid actor'],
     [{ actor: ' ' }, 'invalid actor'],
+    [{ subject: ' twc_A ' }, { subject: 'twc_A' }],
+    [{ subject: 'a'.repeat(2049) }, 'invalid subject'],
+    [{ subject: ' ' }, 'invalid subject'],
   ])('reads case %#', (typed, expected) => expect(read(typed)).toEqual(expected));
 
   test('names the end that it cannot read, and takes durations where the front does', () => {

@@ -1,4 +1,5 @@
 import { appEndpoints } from './apps';
+import { credentialLookup } from './credential-lookup';
 import { credentialEndpoints } from './credentials';
 import { leakEndpoints } from './leaks';
 import { merchantEndpoints } from './merchants';
@@ -9,6 +10,7 @@ export const ADMIN_ENDPOINTS = [
   ...merchantEndpoints,
   ...trailEndpoints,
   ...credentialEndpoints,
+  credentialLookup,
   ...leakEndpoints,
   ...peopleEndpoints,
   ...appEndpoints,

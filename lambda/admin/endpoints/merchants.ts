@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { cleanEmail } from '../../../lib/domain/merchants/names';
 import type { Merchant } from '../../../lib/domain/merchants/merchant';
+import { readMerchantSearch } from '../../../lib/domain/merchants/search';
 import type { MerchantDetails, MerchantSettingName } from '../../../lib/domain/merchants/settings';
 import type { MerchantResource } from '../../../lib/domain/views/shapes';
 import { merchantJson } from '../../../lib/domain/views/to-json';
@@ -8,6 +9,8 @@ import { createMerchant } from '../../../lib/operations/merchants/create';
 import { deleteMerchant } from '../../../lib/operations/merchants/delete';
 import { listMerchants } from '../../../lib/operations/merchants/list';
 import { updateMerchant } from '../../../lib/operations/merchants/update';
+import { MAX_SEARCH_LENGTH } from '../../../lib/primitives/search';
+import { requestPatience } from '../../shared/platform';
 import { endpoint, merchantOf, targetOf, type Call } from '../endpoint';
 import { emailField, nameField, planField } from '../fields';
 import { invite } from '../invite';
@@ -58,16 +61,28 @@ export const merchantEndpoints = [
     method: 'GET',
     path: '/merchants',
     name: 'listMerchants',
-    summary: 'List merchants, by target ID',
+    summary: 'List or search merchants, by target ID',
     permission: 'merchants:read',
-    input: pageQuery,
+    input: pageQuery.extend({
+      q: z.string().optional().meta({
+        minLength: 1,
+        maxLength: MAX_SEARCH_LENGTH,
+        pattern: '\\S',
+        description: 'Part of a name or a target ID, in any case. A page can be empty and still have a next_cursor.',
+      }),
+    }),
     output: pageOf(merchantSchema),
     async answer({ store, input }) {
+      const isWanted = readMerchantSearch(input.q, 'q');
+      const { until } = requestPatience(store);
       const plans = await store.offer.readPlans();
       return readPage(input, {
         name: 'merchants',
         read: (after) => listMerchants(store, { after }),
         keyOf: ({ targetId }) => targetId,
+        isWanted,
+        // Merchants with many members and credentials are slow to read.
+        isOutOfTime: () => store.now() >= until,
         show: (merchant) => merchantJson(merchant, plans),
       });
     },

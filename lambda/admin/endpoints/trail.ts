@@ -20,6 +20,7 @@ const trailQuery = pageQuery.extend({
   until: time.optional().describe('The same. A date includes its whole day.'),
   actor: z.string().optional(),
   action: z.enum(AUDIT_ACTIONS).optional(),
+  subject: z.string().optional().describe("What was changed: a client ID, a member's email or a target ID."),
 });
 
 function readTrail<Item>(
@@ -30,7 +31,7 @@ function readTrail<Item>(
 ): Promise<Page<Item>> {
   const filter = readTrailFilter(typed);
   const { since, until } = filter;
-  const pageSize = filter.actor || filter.action ? 500 : limit + 1;
+  const pageSize = filter.actor || filter.action || filter.subject ? 500 : limit + 1;
   return readPage(
     { limit, cursor },
     {

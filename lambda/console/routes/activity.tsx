@@ -3,6 +3,7 @@ import type { AuditEntry } from '../../../lib/domain/audit/entry';
 import { fitsFilter, readTrailFilter } from '../../../lib/domain/audit/filter';
 import { csvLine } from '../../../lib/primitives/csv';
 import { Refusal } from '../../../lib/primitives/errors';
+import { isFound } from '../../../lib/primitives/search';
 import { toIso } from '../../../lib/primitives/time';
 import { isAuditId, readAudit } from '../../../lib/store/audit';
 import { keysIn } from '../../../lib/store/index/pointers';
@@ -10,7 +11,7 @@ import { actionOf, actorName, changesOf, detailOf } from '../activity-words';
 import { notFound } from '../guards';
 import { ActivityPage, type ActivityFilter } from '../pages/activity';
 import { render, submit } from '../respond';
-import { isFound, readSearch, withoutSecrets } from '../search';
+import { readSearch, withoutSecrets } from '../search';
 import type { ConsoleContext, ConsoleEnv } from '../site';
 
 const PAGE = { limit: 25, examineAtMost: 2000 };

@@ -8,6 +8,7 @@ import { countOnPlan, hasRoomOnPlan } from '../../../lib/domain/plans/policy';
 import { createCredential, type CredentialRequest } from '../../../lib/operations/credentials/create';
 import { listCredentials } from '../../../lib/operations/credentials/find';
 import { Refusal } from '../../../lib/primitives/errors';
+import { isFound } from '../../../lib/primitives/search';
 import { parseDuration } from '../../../lib/primitives/time';
 import { allowedTo } from '../guards';
 import { CredentialListPage } from '../pages/credential-list';
@@ -19,7 +20,7 @@ import { SecretPage } from '../pages/secret';
 import { planIn, planRequires } from '../plan';
 import { addressesOf, federationOf, readProofDraft, toProofDraft } from '../proof-form';
 import { field, render, submit } from '../respond';
-import { isFound, readSearch, withoutSecrets } from '../search';
+import { readSearch, withoutSecrets } from '../search';
 import type { ConsoleContext, ConsoleEnv } from '../site';
 
 const FORM_ID_LENGTH = 12;

@@ -112,6 +112,7 @@ export function addAuditCommand(program: Command): void {
     .option('--until <when>', 'the same; a date includes its whole day')
     .option('--actor <name>', 'only what this actor did')
     .option('--action <action>', 'only this action, such as credential.revoked')
+    .option('--subject <id>', 'only what happened to this client ID, email or target ID')
     .option('--limit <count>', 'show only this many (default: all)')
     .addOption(new Option('--format <format>', 'a line for each entry').choices(['csv', 'jsonl']))
     .action(operatorAction(audit));

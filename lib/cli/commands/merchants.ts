@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import type { Merchant } from '../../domain/merchants/merchant';
 import { cleanEmail, cleanTargetId } from '../../domain/merchants/names';
+import { readMerchantSearch } from '../../domain/merchants/search';
 import type { PlanSettings } from '../../domain/plans/plan';
 import type { MerchantResource } from '../../domain/views/shapes';
 import { merchantJson } from '../../domain/views/to-json';
@@ -9,6 +10,7 @@ import { createMerchant } from '../../operations/merchants/create';
 import { deleteMerchant } from '../../operations/merchants/delete';
 import { listMerchants } from '../../operations/merchants/list';
 import { setSuspended, updateMerchant } from '../../operations/merchants/update';
+import { filter } from '../../primitives/streams';
 import { toIso } from '../../primitives/time';
 import { getMerchant } from '../../store/merchant-item';
 import { operatorAction, type Invocation } from '../action';
@@ -60,6 +62,13 @@ function listFormat(plans: PlanSettings | undefined): ListFormat<Merchant> {
   };
 }
 
+async function printMerchants({ store, options }: Invocation<{ search?: string }>): Promise<void> {
+  const isWanted = readMerchantSearch(options.search, '--search');
+  const format = listFormat(await plansIfKnown(store));
+  const whenEmpty = options.search === undefined ? format.whenEmpty : 'No merchant matches.';
+  await printList(filter(listMerchants(store, { withDeleted: true }), isWanted), { ...format, whenEmpty }, options);
+}
+
 export function addMerchantCommands(program: Command): void {
   const merchants = program.command('merchants').description("manage the platform's customers");
 
@@ -95,11 +104,8 @@ export function addMerchantCommands(program: Command): void {
   merchants
     .command('list')
     .description('list every merchant, by target ID')
-    .action(
-      operatorAction(async ({ store, options }) =>
-        printList(listMerchants(store, { withDeleted: true }), listFormat(await plansIfKnown(store)), options),
-      ),
-    );
+    .option('--search <text>', 'only those with this in their name or target ID, in any case')
+    .action(operatorAction(printMerchants));
 
   merchants
     .command('get <id>')
