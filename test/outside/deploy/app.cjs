@@ -39,8 +39,10 @@ function addApis(stack, tokenwell) {
   const method = rest.root.addResource('orders').addMethod('GET', new LambdaIntegration(backend));
   const restDomain = onEmulator ? gatewayDomain() : `${stack.region}.${stack.urlSuffix}`;
   const restUrl = `https://${rest.restApiId}.execute-api.${restDomain}/prod`;
-  tokenwell.protect(routes, { permissions: ['orders:read'], dpop: { publicUrl: http.apiEndpoint } });
-  tokenwell.protect(method, { permissions: ['orders:read'], dpop: { publicUrl: restUrl } });
+  // An earlier release knows no option dpop.
+  const ruleAt = (publicUrl) => ({ permissions: ['orders:read'], ...(props?.dpop && { dpop: { publicUrl } }) });
+  tokenwell.protect(routes, ruleAt(http.apiEndpoint));
+  tokenwell.protect(method, ruleAt(restUrl));
   new CfnOutput(stack, 'HttpApiId', { value: http.apiId });
   new CfnOutput(stack, 'RestApiId', { value: rest.restApiId });
 }
