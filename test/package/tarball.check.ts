@@ -145,17 +145,45 @@ test("the page's tests pass with tokenwell/testing, which loads from CommonJS to
   );
 });
 
+/** Compiles and runs the first app below a page's heading. */
+async function synthesize(page, heading, outdir) {
+  await install(...['aws-cdk-lib', 'constructs'].map((name) => `${name}@${devDependencies[name]}`));
+  const [, section] = readFileSync(page, 'utf8').split(`# ${heading}\n`);
+  write(
+    'app.mts',
+    codeBlocks(page, 'ts').find((code) => section.includes(code)),
+  );
+  await succeed(process.execPath, [TSC, '--strict', '--skipLibCheck', '--module', 'node16', 'app.mts'], { cwd });
+  await succeed(process.execPath, ['app.mjs'], { cwd, env: { CDK_OUTDIR: outdir } });
+}
+
 test(
   "the reference's CDK app compiles, and synthesizes from the shipped bundles",
   async () => {
-    await install(...['aws-cdk-lib', 'constructs'].map((name) => `${name}@${devDependencies[name]}`));
-    write('app.mts', codeBlocks('docs/construct.md', 'ts')[0]);
-    await succeed(process.execPath, [TSC, '--strict', '--skipLibCheck', '--module', 'node16', 'app.mts'], { cwd });
-    await succeed(process.execPath, ['app.mjs'], { cwd, env: { CDK_OUTDIR: 'cdk.out' } });
+    await synthesize('docs/construct.md', 'Construct', 'cdk.out');
     const assets = readdirSync(join(cwd, 'cdk.out')).filter((name) => name.startsWith('asset.'));
     const shipped = assets.map((name) => readFileSync(join(cwd, 'cdk.out', name, 'index.cjs'), 'utf8'));
     expect(shipped).toHaveLength(5);
     expect(shipped.includes(readFileSync('dist/functions/token/index.cjs', 'utf8'))).toBe(true);
+  },
+  INSTALL_TIME,
+);
+
+test(
+  "the runbook's CDK app makes a live service and a labelled sandbox, each with a prefix of its own",
+  async () => {
+    await synthesize('docs/operations.md', 'Sandbox and live', 'two.out');
+    const read = (...path) => JSON.parse(readFileSync(join(cwd, 'two.out', ...path), 'utf8'));
+    function settingsOf(stack) {
+      const folders = Object.values(read(`${stack}.assets.json`).files).map(({ source }) => source.path);
+      const folder = folders.find((name) => name.startsWith('asset.'));
+      const { secretPrefix, branding } = read(folder, 'settings.json');
+      return [secretPrefix, branding.environment];
+    }
+    expect(['Live', 'Sandbox'].map(settingsOf)).toEqual([
+      ['acmelive', undefined],
+      ['acmetest', 'Sandbox'],
+    ]);
   },
   INSTALL_TIME,
 );
