@@ -1,6 +1,12 @@
-import type { CloudFormationCustomResourceEvent, SecretsManagerRotationEvent } from 'aws-lambda';
-import { KEY_FUNCTION_SECONDS, type KeyCommand, type KeyReply } from '../../lib/deployment/key-commands';
+import type { CloudFormationCustomResourceEvent, Context, SecretsManagerRotationEvent } from 'aws-lambda';
+import {
+  KEY_FUNCTION_SECONDS,
+  LIST_ONLY_ALIAS,
+  type KeyCommand,
+  type KeyReply,
+} from '../../lib/deployment/key-commands';
 import { describeError } from '../../lib/domain/credentials/redaction';
+import { isRecord } from '../../lib/primitives/json';
 import { lazy } from '../../lib/primitives/lazy';
 import { DAY, SECOND } from '../../lib/primitives/time';
 import { currentVersion } from '../../lib/store/key-ring-secret';
@@ -13,11 +19,12 @@ import { deleteSpentKeys, deleteStrayKeys, STRAY_AFTER } from './retire';
 import { runStep } from './scheduled';
 
 type Event = SecretsManagerRotationEvent | CloudFormationCustomResourceEvent | KeyCommand;
+type Handler = (event: Event, context?: Partial<Context>) => Promise<KeyReply | undefined>;
 
 /** The rest is for writing the ring, or for every try at answering CloudFormation. */
 const TIME_FOR_WAITING = (KEY_FUNCTION_SECONDS - 30) * SECOND;
 
-export function createHandler(runtime: Runtime): (event: Event) => Promise<KeyReply | undefined> {
+export function createHandler(runtime: Runtime): Handler {
   const { now, log } = runtime;
   const tools = {
     secret: openRingSecret(runtime, PATIENT),
@@ -58,11 +65,23 @@ export function createHandler(runtime: Runtime): (event: Event) => Promise<KeyRe
     return undefined;
   }
 
-  return (event) =>
-    dispatch(event).catch((cause: unknown) => {
+  /** Nothing of the event is passed on, since any other field of it could start a change. */
+  async function listOnly(event: unknown): Promise<KeyReply | undefined> {
+    if (isRecord(event) && event.command === 'list') {
+      return dispatch({ command: 'list' });
+    }
+    log({ event: LIST_ONLY_ALIAS, outcome: 'refused' });
+    return { refused: `The alias ${LIST_ONLY_ALIAS} only lists the keys.` };
+  }
+
+  return (event, context) => {
+    // An ARN's eighth part is the alias: arn:aws:lambda:REGION:ACCOUNT:function:NAME:ALIAS.
+    const handle = context?.invokedFunctionArn?.split(':')[7] === LIST_ONLY_ALIAS ? listOnly : dispatch;
+    return handle(event).catch((cause: unknown) => {
       const error = describeError(cause);
       log({ event: 'key function', outcome: 'error', error });
       // Lambda prints an error's every property, and the SDK's hold the HTTP exchange.
       throw new Error(error);
     });
+  };
 }

@@ -56,12 +56,13 @@ function plansIn(metadata: Fields): PlanSettings {
   return { plans: metadata.record('plans') as PlanSettings['plans'], defaultPlan: metadata.string('default_plan') };
 }
 
-async function callKeyFunction(config: AwsConfig, FunctionName: string, command: KeyCommand): Promise<KeyReply> {
+async function callKeyFunction(config: AwsConfig, outputs: Outputs, command: KeyCommand): Promise<KeyReply> {
   const { InvokeCommand, LambdaClient } = await import('@aws-sdk/client-lambda');
   // A rotation must not be sent twice.
   const client = new LambdaClient({ ...config, ...withTimeout(130), maxAttempts: 1 });
+  const Qualifier = command.command === 'list' ? outputs.KeyListAlias : undefined;
   const { Payload, FunctionError } = await client.send(
-    new InvokeCommand({ FunctionName, Payload: JSON.stringify(command) }),
+    new InvokeCommand({ FunctionName: outputs.KeyFunctionName, Qualifier, Payload: JSON.stringify(command) }),
   );
   const reply = JSON.parse(Payload?.transformToString() ?? '{}') as KeyReply & { errorMessage?: string };
   if (FunctionError) {
@@ -97,7 +98,7 @@ function openConnection(outputs: Outputs, actor: string, dynamoDb: AwsConfig, ot
     },
     readApis: () => listInMetadata('protected_resources'),
     describePermissions: () => describePermissions(outputs),
-    callKeyFunction: (command) => callKeyFunction(others, outputs.KeyFunctionName, command),
+    callKeyFunction: (command) => callKeyFunction(others, outputs, command),
     async sendInvitation(email) {
       if (!outputs.UserPoolId) {
         return false;

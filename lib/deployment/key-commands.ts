@@ -11,6 +11,9 @@ export interface KeyReport {
 export type KeyCommand = { command: 'list' | 'check' } | { command: 'rotate'; emergency: boolean; actor?: string };
 export type KeyReply = KeyReport | { refused: string };
 
+/** IAM cannot tell one payload from another. So a role that may only read gets this alias, under which the function only lists. */
+export const LIST_ONLY_ALIAS = 'list-only';
+
 export const KMS_KEYS_RESOURCE = 'Custom::TokenwellKmsKeys';
 
 /** The key function's timeout. */

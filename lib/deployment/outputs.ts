@@ -35,6 +35,8 @@ export interface Outputs {
   RequestsPerSecond: string;
   TableName: string;
   KeyFunctionName: string;
+  /** The key function's alias for `keys list`. Absent until `grantRead` is used. */
+  KeyListAlias?: string;
   UserPoolId?: string;
 }
 

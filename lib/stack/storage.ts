@@ -6,9 +6,9 @@ import { PARTITIONS, TABLE } from '../deployment/table-schema';
 import type { BundledFunction } from './bundled-function';
 import type { ResolvedProps } from './resolved-props';
 
-export const TABLE_ACTIONS = ['GetItem', 'BatchGetItem', 'Query', 'PutItem', 'UpdateItem', 'DeleteItem'] as const;
+type TableAction = 'GetItem' | 'BatchGetItem' | 'Query' | 'PutItem' | 'UpdateItem' | 'DeleteItem';
 
-type Access = Partial<Record<(typeof TABLE_ACTIONS)[number], (keyof typeof PARTITIONS)[]>>;
+type Access = Partial<Record<TableAction, (keyof typeof PARTITIONS)[]>>;
 
 /** Grants each action on the kinds of item named for it, and no others. */
 export function grantItems(

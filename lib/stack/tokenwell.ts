@@ -4,10 +4,11 @@ import type { HttpApi, HttpRoute } from 'aws-cdk-lib/aws-apigatewayv2';
 import type { IUserPool } from 'aws-cdk-lib/aws-cognito';
 import type { ITable } from 'aws-cdk-lib/aws-dynamodb';
 import type { Grant, IGrantable } from 'aws-cdk-lib/aws-iam';
-import type { IFunction } from 'aws-cdk-lib/aws-lambda';
+import { CfnAlias, type IFunction } from 'aws-cdk-lib/aws-lambda';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import { Construct } from 'constructs';
 import { DEFAULT_MEMORY_MB } from '../deployment/construct-props';
+import { LIST_ONLY_ALIAS } from '../deployment/key-commands';
 import { publicUrls, settingOutputs, type Outputs } from '../deployment/outputs';
 import type { ProtectOptions } from '../deployment/protect-options';
 import { OWN_RULE, PATHS, routesFor } from '../deployment/routes';
@@ -21,7 +22,7 @@ import { KeyRing } from './key-ring';
 import { LeakReports } from './leak-reports';
 import { Management } from './management';
 import { Monitoring } from './monitoring';
-import { grantOperator } from './operator-grant';
+import { grantOperator, grantReader, type Operated } from './operator-grant';
 import { addOutputs } from './outputs';
 import { checkPlaces } from './placement';
 import type { TokenwellAttributes, TokenwellProps } from './props';
@@ -54,8 +55,9 @@ export class Tokenwell extends Construct implements ITokenwell {
   readonly consoleFunction: IFunction;
   readonly adminFunction: IFunction;
   readonly keyFunction: IFunction;
-  private readonly encryptionKeyArn?: string;
+  private readonly operated: Operated;
   private readonly protection: Protection;
+  private listOnlyAlias?: CfnAlias;
 
   constructor(scope: Construct, id: string, props: TokenwellProps = {}) {
     super(scope, id);
@@ -153,7 +155,13 @@ export class Tokenwell extends Construct implements ITokenwell {
     this.consoleFunction = merchantConsole.bundled.function;
     this.adminFunction = management.bundled.function;
     this.keyFunction = keyRing.rotation.function;
-    this.encryptionKeyArn = options.encryptionKeyArn;
+    this.operated = {
+      stack: Stack.of(this),
+      tableArn,
+      keyFunctionArn: this.keyFunction.functionArn,
+      userPoolArn: userPool?.userPoolArn,
+      encryptionKeyArn: options.encryptionKeyArn,
+    };
 
     const outputs: Outputs = {
       ...urls,
@@ -182,12 +190,19 @@ export class Tokenwell extends Construct implements ITokenwell {
 
   /** Lets a role or user run every `tokenwell` command against this deployment, and so act for every merchant. */
   grantOperate(grantee: IGrantable): Grant {
-    return grantOperator(grantee, {
-      stack: Stack.of(this),
-      tableArn: this.table.tableArn,
-      keyFunctionArn: this.keyFunction.functionArn,
-      userPoolArn: this.userPool?.userPoolArn,
-      encryptionKeyArn: this.encryptionKeyArn,
-    });
+    return grantOperator(grantee, this.operated);
+  }
+
+  /** Lets a role or user run the `tokenwell` commands that change nothing, and so see every merchant. */
+  grantRead(grantee: IGrantable): Grant {
+    if (!this.listOnlyAlias) {
+      this.listOnlyAlias = new CfnAlias(this, 'ListOnlyAlias', {
+        name: LIST_ONLY_ALIAS,
+        functionName: this.keyFunction.functionName,
+        functionVersion: '$LATEST',
+      });
+      addOutputs(this, { KeyListAlias: LIST_ONLY_ALIAS } satisfies Partial<Outputs>);
+    }
+    return grantReader(grantee, this.operated);
   }
 }

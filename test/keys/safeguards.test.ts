@@ -132,3 +132,19 @@ describe('a later deploy', () => {
     expect(answers).toMatchObject([{ Status: 'SUCCESS' }, { Status: 'SUCCESS' }]);
   });
 });
+
+test('through the alias that grantRead allows, the function lists the keys and does nothing else', async () => {
+  const arn = 'arn:aws:lambda:us-east-1:111111111111:function:keys';
+  const send = (event, invokedFunctionArn = `${arn}:list-only`) =>
+    world.invoke('key-rotation', event, { invokedFunctionArn });
+  const rotation = { command: 'rotate', emergency: true };
+  const scheduled = { Step: 'createSecret', SecretId: LOCAL_KEY_RING, ClientRequestToken: beginRotation(versions()) };
+  const before = JSON.stringify(versions());
+  for (const event of [rotation, scheduled, { command: 'check' }, { RequestType: 'Delete' }, null]) {
+    expect(await send(event)).toEqual({ refused: 'The alias list-only only lists the keys.' });
+  }
+  expect((await send({ ...scheduled, command: 'list' })).keys).toHaveLength(2);
+  expect(JSON.stringify(versions())).toBe(before);
+  await send(rotation, arn);
+  expect(JSON.stringify(versions())).not.toBe(before);
+});

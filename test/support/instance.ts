@@ -39,5 +39,6 @@ export function startInstance(name, env, { now, logs, realTimeouts, modules = {}
   const { stackTraceLimit } = Error;
   const { handler } = load(BUNDLE_FILE);
   Object.assign(Error, { stackTraceLimit });
-  return async (event) => JSON.parse(JSON.stringify((await handler(JSON.parse(JSON.stringify(event)))) ?? null));
+  return async (event, context) =>
+    JSON.parse(JSON.stringify((await handler(JSON.parse(JSON.stringify(event)), context)) ?? null));
 }

@@ -142,12 +142,14 @@ export async function startWorld({
       pools = {};
     },
 
-    invoke(name, event) {
+    invoke(name, event, context) {
       pools[name] ??= Array.from({ length: instances }, () =>
         startInstance(name, env, { now, logs: world.logs, realTimeouts }),
       );
       const instance = pools[name][turn++ % instances];
-      return restApi && event.rawPath && name !== 'authorizer' ? throughRestApi(instance, event) : instance(event);
+      return restApi && event.rawPath && name !== 'authorizer'
+        ? throughRestApi(instance, event)
+        : instance(event, context);
     },
 
     merchant: async (name = 'Shop') => (await createMerchant(world.store, OPERATOR, { name })).targetId,

@@ -1,9 +1,11 @@
 import { Option, type Command } from 'commander';
 import { describeEntry, type TrailEntry } from '../../domain/audit/entry';
 import { fitsFilter, readTrailFilter, type TypedFilter } from '../../domain/audit/filter';
+import { describeError } from '../../domain/credentials/redaction';
 import { auditJson, trailJson } from '../../domain/views/to-json';
 import { fillIndex } from '../../operations/fill-index';
 import { csvLine } from '../../primitives/csv';
+import { isNamed, Refusal } from '../../primitives/errors';
 import { filter, take } from '../../primitives/streams';
 import { parseDuration, toIso } from '../../primitives/time';
 import { enforce, wholeNumber } from '../../primitives/validators';
@@ -15,7 +17,7 @@ import { printEach, printList, type ListFormat } from '../list-output';
 import { brief, printLines } from '../output';
 import { withProgress } from '../progress';
 import { findHolder, namesHolder, withHolderOptions, type HolderOptions } from './holder';
-import { INDEXING } from './reindex';
+import { INDEX_NEEDS_WRITES, INDEXING } from './reindex';
 
 interface AuditOptions extends HolderOptions, TypedFilter {
   limit?: string;
@@ -88,7 +90,11 @@ async function readEntries({
     return holder ? select(auditTrail(store, holder.targetId, range)) : [];
   }
   assertUpgraded(outputs);
-  await withProgress(INDEXING, ({ advance }) => fillIndex(store, { onFilled: advance }));
+  await withProgress(INDEXING, ({ advance }) => fillIndex(store, { onFilled: advance })).catch((error: unknown) => {
+    throw isNamed(error, 'AccessDeniedException')
+      ? new Refusal('forbidden', `${INDEX_NEEDS_WRITES} With --target it needs no index. ${describeError(error)}`)
+      : error;
+  });
   return select(indexedTrail(store, range));
 }
 

@@ -7,7 +7,7 @@ import { assertUpgraded } from '../connection';
 import { searchInput, STANDARD_INPUT } from '../leak-input';
 import { print, table } from '../output';
 import { withProgress } from '../progress';
-import { INDEXING } from './reindex';
+import { INDEX_NEEDS_WRITES, INDEXING } from './reindex';
 
 interface LeakedOptions {
   dryRun?: boolean;
@@ -49,6 +49,9 @@ async function leaked({ store, actor, outputs, args, options }: Invocation<Leake
       throw error;
     }
     gaps.push(error.message);
+    if (options.dryRun && error.message.includes('AccessDeniedException')) {
+      gaps.push(INDEX_NEEDS_WRITES);
+    }
     return error.result;
   });
   // With a gap, an empty result would read as an all-clear.

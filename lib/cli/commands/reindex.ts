@@ -8,6 +8,10 @@ import { withProgress } from '../progress';
 
 export const INDEXING = 'Merchants indexed';
 
+/** For a command that only reads, once AWS has denied a call that it made for the index. */
+export const INDEX_NEEDS_WRITES =
+  'This command must first bring the index up to date, which a role with only grantRead() cannot do. Have someone with grantOperate() run the command once.';
+
 export function addReindexCommand(program: Command): void {
   program
     .command('reindex')
