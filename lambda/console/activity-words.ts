@@ -23,6 +23,7 @@ export const ACTIONS: Record<AuditEntry['action'], string> = {
   'credential.revoked': 'Revoked credentials',
   'member.invited': 'Invited a member',
   'member.joined': 'Joined',
+  'member.signed_in': 'Signed in by a link',
   'member.role_changed': 'Changed a role',
   'member.removed': 'Removed a member',
 };

@@ -34,6 +34,7 @@ export const EXAMPLES: Record<string, string> = {
   'keys list': '--json',
   'keys rotate': '--stack Tokenwell',
   audit: '--since 7d --format csv',
+  access: '--target shop --format csv',
   backup: '--out backup.jsonl',
   restore: 'backup.jsonl --dry-run',
   reindex: '--json',

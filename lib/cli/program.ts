@@ -1,6 +1,7 @@
 import { Command, CommanderError, Option } from 'commander';
 import { version } from '../../package.json';
 import { SDK_NOTICE_SWITCH } from '../local/environment';
+import { addAccessCommand } from './commands/access';
 import { addAppCommands } from './commands/apps';
 import { addAuditCommand } from './commands/audit';
 import { addBackupCommand } from './commands/backup';
@@ -62,6 +63,7 @@ export function createProgram(argv: string[]): Command {
     addPlanCommands,
     addKeyCommands,
     addAuditCommand,
+    addAccessCommand,
     addBackupCommand,
     addRestoreCommand,
     addReindexCommand,

@@ -9,7 +9,7 @@ import {
 import { statusOf } from '../domain/credentials/credential';
 import { cleanEmail, cleanTargetId } from '../domain/merchants/names';
 import type { Session } from '../domain/merchants/session';
-import { putLink, spendLink } from '../store/console-links';
+import { findLink, putLink, spendLink } from '../store/console-links';
 import { findCredential } from '../store/credential-item';
 import { getMerchant } from '../store/merchant-item';
 import { startSession } from '../store/sessions';
@@ -38,17 +38,17 @@ export async function isVouchedFor(store: Store, { managementId, issuedAfter }: 
   );
 }
 
-/** Spends the link, and returns the session's cookie. */
+/** Spends the link, records the sign-in in the trail, and returns the session's cookie. */
 export async function signInByLink(
   store: Store,
   token: string,
   earlier?: Session,
 ): Promise<{ cookie: string; link: ConsoleLink; next?: string } | undefined> {
-  const spent = await spendLink(store, token);
-  if (!spent || !(await isVouchedFor(store, spent))) {
+  const found = await findLink(store, token);
+  if (!found || !(await isVouchedFor(store, found)) || !(await spendLink(store, token, found))) {
     return undefined;
   }
-  const { next, ...link } = spent;
+  const { next, ...link } = found;
   // With no verified email and no member's identity, the session can take up no invitation or membership.
   return { link, next, cookie: await startSession(store, { identity: 'link', link }, LINK_SESSION_LIFETIME, earlier) };
 }

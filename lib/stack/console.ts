@@ -47,7 +47,7 @@ export class Console extends Construct {
       BatchGetItem: ['client', 'merchant'],
       Query: ['audit', 'person'],
       PutItem: ['client', 'audit', 'person', 'session', 'index'],
-      UpdateItem: ['client', 'merchant', 'audit', 'link', 'lapsing'],
+      UpdateItem: ['client', 'merchant', 'audit', 'person', 'link', 'lapsing'],
       // To take back what it wrote for a merchant that was deleted at that moment.
       DeleteItem: ['audit', 'session', 'client', 'person', 'lapsing', 'index'],
     });

@@ -23,7 +23,7 @@ export interface TrailRange extends Period {
 
 export const isAuditId = (text: string): boolean => /^[A-Za-z0-9]{25}$/.test(text);
 
-/** The first format whose readers know the action. */
+/** The first format whose readers know the action as it is stored. */
 const FORMATS: Record<AuditEntry['action'], number> = {
   'merchant.created': FIRST_FORMAT,
   'merchant.suspended': FIRST_FORMAT,
@@ -44,10 +44,18 @@ const FORMATS: Record<AuditEntry['action'], number> = {
   'credential.leaked': THIRD_FORMAT,
   'merchant.restored': THIRD_FORMAT,
   'credential.restored': THIRD_FORMAT,
+  'member.signed_in': SECOND_FORMAT,
 };
+
+/**
+ * 0.3.0 can neither list nor erase a trail that holds an action unknown to it, and its restore would end the merchant's
+ * credentials. So a newer action is stored as the nearest one that 0.3.0 knows, with its own name in `exactAction`.
+ */
+const STORED_AS: Partial<Record<AuditEntry['action'], AuditEntry['action']>> = { 'member.signed_in': 'member.joined' };
 
 export const encodeAuditEntry = ({ before, after, ...entry }: Omit<AuditEntry, 'id'>): Item => ({
   ...entry,
+  ...(STORED_AS[entry.action] && { action: STORED_AS[entry.action], exactAction: entry.action }),
   before: before && JSON.stringify(before),
   after: after && JSON.stringify(after),
   v: FORMATS[entry.action],
@@ -79,7 +87,7 @@ export function decodeAuditEntry(record: Item): TrailEntry {
     targetId: fields.string('pk').slice(PARTITIONS.audit.length),
     at: fields.number('at'),
     actor: fields.string('actor'),
-    action: fields.oneOf('action', AUDIT_ACTIONS),
+    action: fields.oneOf(fields.has('exactAction') ? 'exactAction' : 'action', AUDIT_ACTIONS),
     subject: fields.string('subject'),
     detail: fields.optionalString('detail'),
     onBehalfOf: fields.optionalString('onBehalfOf'),

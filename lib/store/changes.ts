@@ -18,8 +18,8 @@ export interface Change {
   after: string | undefined;
   /** The one conditional write, which must store the record's ID as `lastChange`. Returns whether it landed. */
   land: (recordId: string) => Promise<boolean>;
-  /** What the record keeps for a restore. */
-  delta: Delta;
+  /** What the record keeps for a restore. A change to an item that lapses, and so is in no backup, has none. */
+  delta: Delta | undefined;
   /** The item's format on each side of the change. */
   formats?: { before: number; after: number };
   /** The item of the credential that the change makes, from which a restore can start. */
@@ -48,6 +48,9 @@ export class Overtaken extends Error {}
 
 /** The `delta` of a further record, whose values the first record of its change keeps. */
 export const PART_OF_ANOTHER = 'part';
+
+/** Marks a record that is only there to be read. A restore, ours or 0.3.0's, draws no conclusion from such a record. */
+export const NOT_FOR_RESTORE = { unapplied: true };
 
 /** The checksum shows damage, which the delta's values have no one type to show. */
 export function encodeDelta(delta: unknown): { delta: string; deltaSum: string } {
@@ -132,7 +135,7 @@ export async function commit(store: Store, change: Change): Promise<void> {
     await confirm(after);
   }
   const encoded = (each: Change['record']): Item => encodeAuditEntry({ ...each, ...attributionOf(each.actor), at });
-  const forRestore = { ...encodeDelta(delta), makes, ...formatOfRecord(change) };
+  const forRestore = delta ? { ...encodeDelta(delta), makes, ...formatOfRecord(change) } : NOT_FOR_RESTORE;
   await putItem(store, { pk, sk: id }, { ...encoded(record), pendingOn: key, pointers, ...forRestore });
   const records = [{ pk, sk: id }];
   for (const each of change.further ?? []) {
@@ -151,6 +154,11 @@ export async function commit(store: Store, change: Change): Promise<void> {
     throw new Overtaken();
   }
   store.onChange?.();
+  if (!delta) {
+    // The item will lapse, and then nothing could show that a pending record is true.
+    await confirm(id);
+    return;
+  }
   // The change stands without this, and the caller may hold a new secret that must not be lost to an error.
   await confirm(id).catch(() => undefined);
 }

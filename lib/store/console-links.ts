@@ -2,6 +2,8 @@ import { LINK_ROLES, type ConsoleLink, type UnopenedLink } from '../domain/merch
 import { randomText } from '../domain/credentials/identifiers';
 import { Fields } from '../primitives/stored-fields';
 import { toSeconds } from '../primitives/time';
+import { commit, Overtaken } from './changes';
+import { isDeleted } from './deleted';
 import { NEWEST_FORMAT, SECOND_FORMAT, linkKey } from './item-keys';
 import { eraseLapsing, writeLapsing } from './lapsing';
 import { getItem, putItem, updateItem, type Store } from './table';
@@ -29,20 +31,40 @@ export async function putLink(store: Store, link: UnopenedLink, expiresAt: numbe
 export const withdrawLink = (store: Store, targetId: string, token: string): Promise<void> =>
   eraseLapsing(store, targetId, linkKey(token).pk);
 
-/** Of any number of callers, at most one gets the link. */
-export async function spendLink(store: Store, token: string): Promise<UnopenedLink | undefined> {
-  const key = linkKey(token);
-  const item = await getItem(store, key);
-  if (!item) {
+/** The link, if it can still be opened. */
+export async function findLink(store: Store, token: string): Promise<UnopenedLink | undefined> {
+  const item = await getItem(store, linkKey(token));
+  const fields = item && Fields.ofVersion(NEWEST_FORMAT, item, 'console link');
+  if (!fields || fields.has('mark') || fields.number('expiresAt') <= store.now()) {
     return undefined;
   }
-  // Our own mark passes too, for when the SDK repeats a write whose reply was lost.
-  const mark = randomText(12);
-  const isUnspent = {
-    expression: 'expiresAt > :now AND (attribute_not_exists(mark) OR mark = :mark)',
-    values: { ':now': store.now(), ':mark': mark },
-  };
-  const fields = Fields.ofVersion(NEWEST_FORMAT, item, 'console link');
-  const link = { ...decodeLink(fields), next: fields.optionalString('next') };
-  return (await updateItem(store, key, { mark }, isUnspent)) ? link : undefined;
+  return { ...decodeLink(fields), next: fields.optionalString('next') };
+}
+
+/** Spends the link and records the sign-in, as one change. Of any number of callers, at most one gets `true`. */
+export async function spendLink(store: Store, token: string, link: ConsoleLink): Promise<boolean> {
+  const { targetId, email, role } = link;
+  const key = linkKey(token);
+  async function land(recordId: string): Promise<boolean> {
+    // Our own mark passes too, for when the SDK repeats a write whose reply was lost.
+    const isUnspent = {
+      expression: 'expiresAt > :now AND (attribute_not_exists(mark) OR mark = :mark)',
+      values: { ':now': store.now(), ':mark': recordId },
+    };
+    // A deletion erases the trail before the links, so it may have passed the new record by.
+    if (await isDeleted(store, targetId)) {
+      return false;
+    }
+    return updateItem(store, key, { mark: recordId, lastChange: recordId }, isUnspent);
+  }
+  const record = { actor: { email, role, link }, action: 'member.signed_in', subject: email, detail: role } as const;
+  try {
+    await commit(store, { targetId, key, after: undefined, delta: undefined, land, record });
+    return true;
+  } catch (error) {
+    if (error instanceof Overtaken) {
+      return false;
+    }
+    throw error;
+  }
 }

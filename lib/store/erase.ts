@@ -16,6 +16,7 @@ import {
   merchantKey,
   SECOND_FORMAT,
 } from './item-keys';
+import { NOT_FOR_RESTORE } from './changes';
 import { keepEvents } from './index/outbox';
 import { deletePointers, pointersToItem, trailPointer } from './index/pointers';
 import { eraseLapsing } from './lapsing';
@@ -71,7 +72,16 @@ async function eraseRecord(store: Store, record: Item, targetId: string): Promis
   await deleteItem(store, { pk: auditPartition(targetId), sk: id });
 }
 
-/** Leaves only a marker that holds the target ID. `onErased` hears how many more things are gone. */
+/** What cuts the record of a deletion down to the target ID, the time and the actor. */
+const BARE_RECORD = {
+  onBehalfOf: undefined,
+  delta: undefined,
+  deltaSum: undefined,
+  pendingOn: undefined,
+  ...NOT_FOR_RESTORE,
+};
+
+/** Leaves a marker that holds the target ID, and the deletion's own record. `onErased` hears how many more things are gone. */
 export async function eraseOwnedItems(
   store: Store,
   { targetId, roster, members }: Merchant,
@@ -89,12 +99,23 @@ export async function eraseOwnedItems(
     members.flatMap(({ identity }) => identity ?? []),
     (identity) => deleteItem(store, { pk: membershipsOf(identity), sk: targetId }),
   );
-  await eraseEach(queryItems(store, auditPartition(targetId)), (record) => eraseRecord(store, record, targetId));
+  // The marker names the deletion that landed. The trail may also hold one that died, or that a restore undid.
+  const deletionId = (await getItem(store, merchantKey(targetId)))?.lastChange;
+  const pk = auditPartition(targetId);
+  await eraseEach(queryItems(store, pk), (record) =>
+    record.sk === deletionId && record.action === 'merchant.deleted'
+      ? updateItem(store, { pk, sk: String(record.sk) }, BARE_RECORD, { expression: 'attribute_exists(pk)' })
+      : eraseRecord(store, record, targetId),
+  );
   await eraseEach(queryItems(store, lapsingOf(targetId)), ({ sk }) => eraseLapsing(store, targetId, String(sk)));
   await updateItem(store, merchantKey(targetId), ERASED_FIELDS, { expression: 'attribute_exists(deletedAt)' });
   await deleteItem(store, { pk: ALL_MERCHANTS, sk: targetId });
 }
 
-export async function eraseMarker(store: Store, targetId: string): Promise<void> {
+/** Erases what `eraseOwnedItems` leaves. */
+export async function eraseRemains(store: Store, targetId: string): Promise<void> {
+  for await (const record of queryItems(store, auditPartition(targetId))) {
+    await eraseRecord(store, record, targetId);
+  }
   await deleteItem(store, merchantKey(targetId), 'attribute_exists(deletedAt)');
 }

@@ -4,6 +4,7 @@ import { cpus } from 'node:os';
 import { inspect, parseArgs } from 'node:util';
 import { findNode24 } from '../../scripts/node24';
 import { goOffline } from '../support/offline';
+import { measureAccess } from './access';
 import { measureApps } from './apps';
 import { measureBackups } from './backups';
 import { measureAuthorizers, measureProofs, measureVerifiers } from './checking';
@@ -55,6 +56,7 @@ const MEASUREMENTS = {
   apps: measureApps,
   importing: measureImport,
   backups: measureBackups,
+  access: measureAccess,
   keycloak: measureKeycloak,
 };
 

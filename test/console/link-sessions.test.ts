@@ -1,5 +1,7 @@
 import { MANAGEMENT } from '../../lib/domain/credentials/holders';
 import { MINUTE } from '../../lib/primitives/time';
+import { readAudit } from '../../lib/store/audit';
+import { backUp, lose, restore, shareOf } from '../support/backups';
 import { call } from '../support/http';
 import { managementApi } from '../support/management';
 import { faultFor } from '../support/proxy';
@@ -41,4 +43,41 @@ test('a link works, and only once, when the reply to spending it is lost', async
   const url = await makeLink();
   world.dynamoDb.fault = faultFor(1, 'lose reply', ({ operation }) => operation === 'UpdateItem');
   expect([(await call(url)).status, (await call(url)).status]).toEqual([303, 401]);
+});
+
+const signIns = async () =>
+  (await readAudit(world.store, shop.targetId, { limit: 100 })).entries.filter(
+    ({ action }) => action === 'member.signed_in',
+  );
+
+test('a sign-in by link is in the trail once, however many open the link', async () => {
+  const url = await makeLink();
+  expect(await signIns()).toEqual([]);
+  await Promise.all([call(url), call(url)]);
+  expect(await world.callsDuring(() => call(url))).toEqual(['GetItem']);
+  const guest = { actor: 'guest@example.com', subject: 'guest@example.com', onBehalfOf: '1', detail: 'viewer' };
+  expect(await signIns()).toMatchObject([{ ...guest, via: expect.stringMatching(/^management:twc_/) }]);
+  const owner = await shop.as('owner');
+  expect((await owner.get(`${shop.home}/settings/activity`)).text).toContain('Signed in by a link');
+});
+
+test('nobody is signed in by a link while its entry could still be lost', async () => {
+  const url = await makeLink();
+  world.dynamoDb.fault = ({ operation, input }) =>
+    operation === 'UpdateItem' && input.Key.pk.S.startsWith('audit#') ? 'deny' : undefined;
+  expect((await call(url)).status).toBeGreaterThanOrEqual(500);
+});
+
+test('a restore brings sign-ins back, and ends nothing because of a later one', async () => {
+  await call(await makeLink());
+  const backup = [shareOf(await backUp(world.store), shop.targetId)];
+  await lose(world, ({ pk, exactAction }) => exactAction && pk === `audit#${shop.targetId}`);
+  await call(await makeLink());
+  const before = await world.items();
+  const isMerchant = ({ pk }) => pk === `merchant#${shop.targetId}`;
+  await lose(world, isMerchant);
+  await restore(world.store, backup);
+  const { members, lastChange } = before.find(isMerchant);
+  expect((await world.items()).find(isMerchant)).toMatchObject({ members, lastChange, suspended: false });
+  expect(await signIns()).toHaveLength(2);
 });

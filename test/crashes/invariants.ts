@@ -14,6 +14,7 @@ import { pointersTo } from '../../lib/store/index/pointers';
 import { codeKey } from '../../lib/store/item-keys';
 import { collect } from '../../lib/primitives/streams';
 import { withAssertion } from '../support/assertions';
+import { expectOnlyRemains } from '../support/erasure';
 import { asCredential } from '../support/imports';
 import { signedAssertion } from '../support/own-key';
 import { tally } from '../support/tools';
@@ -215,14 +216,14 @@ export const INVARIANTS = {
     }
   },
 
-  'an erased merchant leaves only its marker'({ items, requests, given }) {
+  'an erased merchant leaves only its marker and the record of its deletion'({ items, requests, given }) {
     for (const targetId of resultsOf(requests, 'erased')) {
       const traces = items.filter((item) =>
         new RegExp(`${targetId}|private|${given.installationId}`, 'i').test(JSON.stringify(item)),
       );
       // What an import brought for another merchant has the same names.
       const own = traces.filter((item) => !/neighbour|newcomer/.test(item.pk));
-      expect(own).toEqual([expect.objectContaining({ pk: `merchant#${targetId}`, name: '', members: [], roster: [] })]);
+      expectOnlyRemains(own, targetId);
     }
   },
 

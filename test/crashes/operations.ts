@@ -381,7 +381,8 @@ export const OPERATIONS = {
   'sign in by a link': {
     covers: ['signInByLink'],
     run: async ({ store, given }) => ({ signIn: await signInByLink(store, given.linkToken) }),
-    records: [],
+    records: ['member.signed_in'],
+    actor: 'guest@private.example',
   },
 };
 
@@ -402,5 +403,6 @@ export const NOT_OPERATIONS = [
   ],
   ...['getCredentialToChange', 'assertLive', 'recordChange', 'nearExpiries', 'EVENTS_AT_ONCE'],
   ...['assertTakesApps', 'listApps', 'findApp', 'getApp', 'consentFor', 'listInstallations', 'placeOf'],
+  ...['accessTo', 'listAllAccess'],
   ...['getToChange', 'termsOf', 'termsIfKnown', 'assertPlanOffered', 'countMerchantsByPlan'],
 ];

@@ -103,6 +103,7 @@ const STEPS = {
     expect(state.members[subject].joined).toBe(false);
     state.members[subject].joined = true;
   },
+  'member.signed_in': nothing,
   'member.role_changed': changeOf((state, subject) => state.members[subject]),
   'member.removed': (state, { subject, before }) => {
     expect(state.members[subject]).toMatchObject(before);

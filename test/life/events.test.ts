@@ -8,6 +8,7 @@ import { DAY, HOUR, MINUTE, SECOND, toIso } from '../../lib/primitives/time';
 import { EXPIRIES, OUTBOX } from '../../lib/store/index/pointers';
 import { auditPartition } from '../../lib/store/item-keys';
 import { updateItem } from '../../lib/store/table';
+import { expectOnlyRemains } from '../support/erasure';
 import { startInstance } from '../support/instance';
 import { manager } from '../support/management';
 import { awsError } from '../support/proxy';
@@ -122,14 +123,14 @@ describeOnBothEngines('events', (engine) => {
     expect([await types(), await waiting()]).toEqual([['credential.rotated'], []]);
   });
 
-  test('of a merchant come even if it is erased first, and then nothing of it is left', async () => {
+  test('of a merchant come even if it is erased first, and then only the record of its deletion is left', async () => {
     const { targetId, clientId } = credential;
     await updateCredential(world.store, OPERATOR, clientId, { expiresIn: 90 * DAY });
     await setSuspended(world.store, OPERATOR, targetId, { suspended: true });
     await deleteMerchant(world.store, OPERATOR, targetId);
     expect(await types()).toEqual(['credential.updated', 'merchant.suspended', 'merchant.deleted']);
     const traces = (await world.items()).filter((item) => JSON.stringify(item).includes(targetId));
-    expect(traces.map(({ pk }) => pk)).toEqual([`merchant#${targetId}`]);
+    expectOnlyRemains(traces, targetId);
   });
 
   test('that wait on a slow writer outlast the erasure of another merchant', async () => {

@@ -182,11 +182,13 @@ describe.each(RELEASES)('what %s stored', (release) => {
     expect(await statuses(working)).not.toContain(200);
   });
 
-  test('leaves no pointer when it is erased', async () => {
+  test('leaves only the pointer to its deletion when it is erased', async () => {
     await setSuspended(world.store, OPERATOR, 'demo', { suspended: true });
     await deleteMerchant(world.store, OPERATOR, 'demo');
     await world.invoke('events', {});
-    expect((await world.items()).filter(({ pk, sk }) => pk.startsWith('index#') && /\bdemo\b/.test(sk))).toEqual([]);
+    expect((await world.items()).filter(({ pk, sk }) => pk.startsWith('index#') && /\bdemo\b/.test(sk))).toMatchObject([
+      { pk: 'index#trail' },
+    ]);
   });
 });
 

@@ -100,7 +100,7 @@ export class Deployment {
       (name) => this.planAllows(credential, name) && this.allGrant(credential, `permission/${name}`),
     );
 
-  /** A deletion leaves no trail, so the deployment forgets. */
+  /** A deletion leaves no record of what went before, so the deployment forgets. */
   erase(merchant) {
     const isErased = (fact) => this.merchantOf(subjectOf(fact)) === merchant;
     this.values = new Map([...this.values].filter(([fact]) => !isErased(fact)));

@@ -7,6 +7,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { resolveSettings } from '../../lib/deployment/service-settings';
 import { LOCAL_AWS } from '../../lib/local/environment';
+import { createConsoleLink, signInByLink } from '../../lib/operations/console-links';
 import { createCredential } from '../../lib/operations/credentials/create';
 import { getCredential } from '../../lib/operations/credentials/find';
 import { offerOf } from '../../lib/operations/credentials/grants';
@@ -83,6 +84,33 @@ test('0.3.0 reads the marker of a deleted merchant that had a plan', async () =>
   await deleteMerchant(store, OPERATOR, 'other');
   expect((await attempt('merchants create --name Again --target other')).stderr).toContain('never used again');
 });
+
+test('0.3.0 lists, saves, restores and erases a trail with a sign-in by link, and lists an erasure', async () => {
+  const visited = await merchantWithCredential('visited');
+  const [before, after] = [join(scratch(), 'before.jsonl'), join(scratch(), 'after.jsonl')];
+  await attempt(`backup --out ${before}`);
+  const backend = { targetId: '_management', name: 'Backend', permissions: ['console-links:write'] };
+  const { clientId: managementId } = await createCredential(store, OPERATOR, backend);
+  const link = { targetId: 'visited', role: 'admin', userId: '1', email: 'boss@example.com', managementId };
+  await signInByLink(store, (await createConsoleLink(store, link)).token);
+  expect(await command('audit --target visited --limit 1')).toMatchObject([
+    { action: 'member.joined', on_behalf_of: '1' },
+  ]);
+  await attempt(`backup --out ${after}`);
+  expect(readFileSync(after, 'utf8')).toContain('member.signed_in');
+
+  await deleteItem(store, merchantKey('visited'));
+  await command(`restore ${before} --target visited`);
+  expect(await statusOf(visited)).toBe(200);
+  expect(await command('members list --target visited')).toMatchObject([{ role: 'owner', status: 'invited' }]);
+
+  await command('merchants suspend visited');
+  await command('merchants delete visited');
+  await command('merchants create --name Erased --target erased');
+  await change('erased', { suspended: true });
+  await deleteMerchant(store, OPERATOR, 'erased');
+  expect(await command('audit --limit 1')).toMatchObject([{ action: 'merchant.deleted', target_id: 'erased' }]);
+}, 120_000);
 
 describe('a credential that requires bound tokens', () => {
   const requireDpop = ({ clientId }, isRequired) =>

@@ -119,7 +119,10 @@ describe.each(RELEASES)('what %s stored', (release) => {
           await world.invoke('events', {});
         }
         const traces = (await world.items()).filter((item) => JSON.stringify(item).includes('half-deleted'));
-        expect(traces).toMatchObject([{ pk: 'merchant#half-deleted', name: '' }]);
+        // The earlier release may have erased the deletion's own record before it died.
+        const { lastChange } = traces.find(({ pk }) => pk === 'merchant#half-deleted');
+        const others = traces.filter(({ sk }) => !sk.startsWith(lastChange));
+        expect(others).toMatchObject([{ pk: 'merchant#half-deleted', name: '' }]);
       });
     }
 

@@ -1,11 +1,13 @@
 import { acceptInvitations, inviteMember, merchantsOf } from '../../lib/operations/members';
-import { deleteMerchant } from '../../lib/operations/merchants/delete';
+import { deleteAndFreeTargetId, deleteMerchant } from '../../lib/operations/merchants/delete';
 import { listMerchants } from '../../lib/operations/merchants/list';
 import { setSuspended } from '../../lib/operations/merchants/update';
+import { wholeTrail } from '../../lib/operations/trail';
 import { collect } from '../../lib/primitives/streams';
 import { merchantKey } from '../../lib/store/item-keys';
 import { getMerchant } from '../../lib/store/merchant-item';
 import { updateItem } from '../../lib/store/table';
+import { expectOnlyRemains } from '../support/erasure';
 import { importClients, sourceClient } from '../support/imports';
 import { manager } from '../support/management';
 import { dieAfter, faultFor } from '../support/proxy';
@@ -15,7 +17,7 @@ import { OPERATOR, useWorld } from '../support/world';
 
 const world = useWorld();
 
-test('a deletion that dies at any write is finished by repeating it, and leaves only the ID', async () => {
+test('a deletion that dies at any write is finished by repeating it, and leaves only the ID and its own record', async () => {
   const bystander = await world.credential();
   let finished = false;
   for (let writes = 0; !finished; writes++) {
@@ -47,9 +49,7 @@ test('a deletion that dies at any write is finished by repeating it, and leaves 
 
     const isTrace = (item) =>
       [targetId, credential.clientId, unlisted.clientId].some((id) => JSON.stringify(item).includes(id));
-    expect((await world.items()).filter(isTrace)).toMatchObject([
-      { pk: `merchant#${targetId}`, v: 2, name: '', members: [], roster: [] },
-    ]);
+    expectOnlyRemains((await world.items()).filter(isTrace), targetId);
     expect(await merchantsOf(world.store, person)).toEqual([]);
   }
   await world.token(bystander);
@@ -64,6 +64,20 @@ test('a merchant that is being deleted cannot be resumed, and is listed only on 
   const isListed = async (options) =>
     (await collect(listMerchants(world.store, options))).some((each) => each.targetId === targetId);
   expect([await isListed(), await isListed({ withDeleted: true })]).toEqual([false, true]);
+});
+
+test("the whole trail keeps one entry of an erased merchant, and none of the smoke test's", async () => {
+  const [targetId, smokeId] = [await world.merchant('Private'), await world.merchant('Smoke')];
+  await setSuspended(world.store, OPERATOR, targetId, { suspended: true });
+  await deleteMerchant(world.store, { managementId: 'backend', onBehalfOf: 'private@example.com' }, targetId);
+  await deleteMerchant(world.store, 'operator:repeater', targetId);
+  await deleteAndFreeTargetId(world.store, OPERATOR, smokeId);
+  const trail = await collect(wholeTrail(world.store, { pageSize: 100 }));
+  const entry = { targetId, subject: targetId, at: world.now(), actor: 'management:backend' };
+  expect(trail.filter((each) => each.targetId === targetId)).toEqual([
+    { ...entry, id: expect.any(String), action: 'merchant.deleted' },
+  ]);
+  expect(JSON.stringify(await world.items())).not.toContain(smokeId);
 });
 
 test('deleting a merchant that never was is refused', async () => {
@@ -95,6 +109,6 @@ test('a deletion also erases unfinished credentials, kept answers, links, their 
   await api('PATCH', shop, { suspended: true });
   expect((await api('DELETE', shop)).status).toBe(204);
   const isTrace = (item) => [targetId, name, email].some((text) => JSON.stringify(item).includes(text));
-  expect((await world.items()).filter(isTrace)).toMatchObject([{ pk: `merchant#${targetId}`, name: '' }]);
+  expectOnlyRemains((await world.items()).filter(isTrace), targetId);
   expect((await signUp()).body.message).toContain('never used again');
 });

@@ -4,7 +4,7 @@ import { MANAGEMENT } from '../../lib/domain/credentials/holders';
 import { collect } from '../../lib/primitives/streams';
 import { Fields } from '../../lib/primitives/stored-fields';
 import { decodeAuditEntry, encodeAuditEntry, isAuditId, isTrueRecord } from '../../lib/store/audit';
-import { putLink, spendLink } from '../../lib/store/console-links';
+import { findLink, putLink } from '../../lib/store/console-links';
 import { decodeCredential, encodeCredential, formatOf, storedFormat } from '../../lib/store/credential-item';
 import { dayAttribute, decodeDiagnostics, encodeRefusal, strandedDays, sweptDays } from '../../lib/store/diagnostics';
 import { expiriesUntil } from '../../lib/store/index/expiries';
@@ -147,8 +147,8 @@ test('a sign-in lasts as long as it was given, or until it is ended', async () =
   expect((await found()).map(Boolean)).toEqual([false, true]);
   world.advance(1);
   expect(await found()).toEqual([undefined, undefined]);
-  expect(await spendLink(world.store, await putLink(world.store, link, world.now() + 1))).toEqual(link);
-  expect(await spendLink(world.store, 'unknown')).toBeUndefined();
+  expect(await findLink(world.store, await putLink(world.store, link, world.now() + 1))).toEqual(link);
+  expect(await findLink(world.store, 'unknown')).toBeUndefined();
 });
 
 test('the progress of the index is kept until it is whole', async () => {
@@ -165,7 +165,7 @@ test('the progress of the index is kept until it is whole', async () => {
 test.each([
   ['merchant', merchantKey('future'), (store) => getMerchant(store, 'future')],
   ['session', sessionKey('future'), (store) => findSession(store, 'future')],
-  ['console link', linkKey('future'), (store) => spendLink(store, 'future')],
+  ['console link', linkKey('future'), (store) => findLink(store, 'future')],
   ['request', { pk: 'future', sk: '-' }, (store, key) => claimRequest(store, key, {})],
   ['pointer', { pk: 'pointers', sk: '-' }, (store, { pk }) => collect(listedMerchants(store, pk))],
   ['pointer', { pk: EXPIRIES, sk: '000000000' }, (store) => collect(expiriesUntil(store, 0))],

@@ -7,6 +7,7 @@ import { isSameVisit, SESSION_LIFETIME } from '../../../lib/domain/merchants/ses
 import { signInByLink } from '../../../lib/operations/console-links';
 import { acceptInvitations } from '../../../lib/operations/members';
 import { findSession, startSession } from '../../../lib/store/sessions';
+import { noteSignIn } from '../../../lib/store/sign-ins';
 import { clearCookie, readCookie, writeCookie } from '../cookies';
 import { assertOwnOrigin, readOwnForm } from '../guards';
 import { linksFor, MEMBER_SIGN_IN, safeReturnPath, SIGN_IN, SIGN_OUT } from '../links';
@@ -51,6 +52,7 @@ export const signInRoutes = new Hono<ConsoleEnv>()
       throw signInFailed();
     });
     await acceptInvitations(store, person);
+    await noteSignIn(store, person.identity);
     const earlier = await earlierSession(c);
     await endCurrentSession(c);
     writeCookie(c, 'session', await startSession(store, person, SESSION_LIFETIME, earlier), SESSION_LIFETIME);

@@ -20,6 +20,7 @@ export const AUDIT_ACTIONS = [
   'credential.leaked',
   'merchant.restored',
   'credential.restored',
+  'member.signed_in',
 ] as const;
 
 type Values = Record<string, unknown>;

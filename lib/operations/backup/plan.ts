@@ -153,7 +153,9 @@ export function planRestore(sides: Sides, now: number, { overwrite }: Pick<Aim, 
     note(targetId, ['It has a newer format, so nothing of it was restored.']);
     return plan;
   }
-  const isUnknown = !table.merchant && table.records.length === 0 && table.credentials.size === 0;
+  // An erasure's own record outlives a lost marker, and is nothing that a deletion would have to end.
+  const hasTrail = table.records.some(({ record }) => record.action !== 'merchant.deleted');
+  const isUnknown = !table.merchant && !hasTrail && table.credentials.size === 0;
   const aim = { overwrite, now, bringsDeletion: backup.merchant.deletedAt !== undefined && !isUnknown };
   const savedItem = aim.bringsDeletion
     ? MERCHANT_CODEC.encode(sides.found ?? blankMerchant(targetId, targetId, now))

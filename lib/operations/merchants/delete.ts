@@ -2,13 +2,13 @@ import type { Actor } from '../../domain/audit/actors';
 import { cleanTargetId } from '../../domain/merchants/names';
 import { Refusal } from '../../primitives/errors';
 import { retryIfOvertaken } from '../../store/changes';
-import { eraseMarker, eraseOwnedItems } from '../../store/erase';
+import { eraseOwnedItems, eraseRemains } from '../../store/erase';
 import { changeMerchant, findEvenIfDeleted, noSuchMerchant } from '../../store/merchant-item';
 import { copyStatus } from '../../store/status-copies';
 import type { Store } from '../../store/table';
 import { setSuspended } from './update';
 
-/** Erases a suspended merchant's credentials, members and trail. Running it again finishes a run that died. */
+/** Erases a suspended merchant's credentials, members and earlier trail. A repeat finishes a run that died. */
 export async function deleteMerchant(
   store: Store,
   actor: Actor,
@@ -44,5 +44,5 @@ export async function deleteMerchant(
 export async function deleteAndFreeTargetId(store: Store, actor: Actor, targetId: string): Promise<void> {
   await setSuspended(store, actor, targetId, { suspended: true });
   await deleteMerchant(store, actor, targetId);
-  await eraseMarker(store, targetId);
+  await eraseRemains(store, targetId);
 }

@@ -61,7 +61,7 @@ export async function judgeRecord(store: Store, record: Item): Promise<JudgedRec
   }
 }
 
-/** Gives the steps of a credential, or with no client ID those of the merchant. 0.3.0 marked some records `unapplied`. */
+/** Gives the steps of a credential, or with no client ID those of the merchant. A record marked `unapplied` is no step. */
 export function stepsByItem(records: JudgedRecord[], clientIds: Set<unknown>): (clientId?: string) => Step[] {
   const byItem = new Map<unknown, Step[]>();
   const ofAnyItem: Step[] = [];
