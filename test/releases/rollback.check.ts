@@ -48,6 +48,8 @@ beforeAll(async () => {
   [bank, lostBank] = await Promise.all(['bank', 'lost-bank'].map(merchantWithCredential));
   backup = join(scratch(), 'backup.jsonl');
   await command(`backup --out ${backup}`);
+  // 0.3.0 cannot fill its index once a merchant has a plan.
+  await command('reindex');
   await change('shop', { plan: 'free' });
 }, 180_000);
 afterAll(() => dev.stop());
