@@ -110,8 +110,10 @@ test('0.3.0 lists, saves, restores and erases a trail with a sign-in by link, an
   await command('merchants delete visited');
   await command('merchants create --name Erased --target erased');
   await change('erased', { suspended: true });
+  // 0.3.0 cannot read the earlier record that gave a merchant a plan.
+  const since = new Date().toISOString();
   await deleteMerchant(store, OPERATOR, 'erased');
-  expect(await command('audit --limit 1')).toMatchObject([{ action: 'merchant.deleted', target_id: 'erased' }]);
+  expect(await command(`audit --since ${since}`)).toMatchObject([{ action: 'merchant.deleted', target_id: 'erased' }]);
 }, 120_000);
 
 describe('a credential that requires bound tokens', () => {
