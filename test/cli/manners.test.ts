@@ -30,7 +30,7 @@ test('credentials get names the merchant', async () =>
   expect((await dev.cli('credentials', 'get', dev.demo.clientId)).stdout).toContain('\n  merchant: demo\n'));
 
 test('every command either is known to change something, or only reads', () => {
-  const readers = /(list|get|access|audit|backup|token|verify|scanner-rules|completion|dev)$/;
+  const readers = /(list|get|installations|access|audit|backup|token|verify|scanner-rules|completion|dev)$/;
   expect(Object.keys(EFFECTS).sort()).toEqual(PATHS.filter((path) => !readers.test(path)).sort());
 });
 
