@@ -2,6 +2,7 @@
 import { Refusal } from '../../primitives/errors';
 import { isSafeTransport } from '../../primitives/urls';
 import type { AppProfile, Credential } from '../credentials/credential';
+import { lowerLimit } from '../credentials/stricter';
 
 export const MAX_REDIRECT_URIS = 10;
 export const MAX_URL_LENGTH = 500;
@@ -73,9 +74,6 @@ export function assertStillAsConsented(before: Credential, after: Credential): v
   }
 }
 
-const shorterOf = (a: number | undefined, b: number | undefined): number | undefined =>
-  a === undefined || b === undefined ? (a ?? b) : Math.min(a, b);
-
 /**
  * The installation as it applies to tokens: cut to its app's permissions, and held to the app's lifetime and DPoP
  * setting too.
@@ -83,6 +81,6 @@ const shorterOf = (a: number | undefined, b: number | undefined): number | undef
 export const actingAs = (app: Credential, installation: Credential): Credential => ({
   ...installation,
   permissions: installation.permissions.filter((name) => app.permissions.includes(name)),
-  tokenLifetimeSeconds: shorterOf(installation.tokenLifetimeSeconds, app.tokenLifetimeSeconds),
+  tokenLifetimeSeconds: lowerLimit(installation.tokenLifetimeSeconds, app.tokenLifetimeSeconds),
   requireDpop: installation.requireDpop || app.requireDpop,
 });

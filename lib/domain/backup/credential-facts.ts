@@ -3,17 +3,14 @@ import { mapValues } from '../../primitives/objects';
 import { isoOrNull } from '../../primitives/time';
 import { currentFirst, type ClientKey, type Credential, type Secret, type Settings } from '../credentials/credential';
 import { auditedSettings, SETTING_NAMES, SETTINGS } from '../credentials/settings';
-import { inBoth } from '../credentials/stricter';
+import { inBoth, lowerLimit } from '../credentials/stricter';
 import { entriesOf, type Facts, type Kind, type Rule } from './facts';
 
 type SecretFact = { lastFour: string; createdAt: number; expiresAt?: number; isImported?: boolean };
 type KeyFact = Pick<ClientKey, 'jwk' | 'createdAt'>;
 
-const earlier = (ours?: number, theirs?: number): number | undefined =>
-  ours === undefined || theirs === undefined ? (ours ?? theirs) : Math.min(ours, theirs);
-
 const SECRETS: Rule<SecretFact | undefined> = {
-  stricter: (ours, theirs) => ours && theirs && { ...ours, expiresAt: earlier(ours.expiresAt, theirs.expiresAt) },
+  stricter: (ours, theirs) => ours && theirs && { ...ours, expiresAt: lowerLimit(ours.expiresAt, theirs.expiresAt) },
   gains(before, after, _, now) {
     const endOf = (secret?: SecretFact): number => (secret ? Math.max(secret.expiresAt ?? Infinity, now) : now);
     return endOf(after) > endOf(before)
@@ -54,10 +51,10 @@ const RULES: Record<string, Rule> = {
   secrets: SECRETS,
   public_keys: KEYS,
   expires_at: {
-    stricter: earlier,
-    gains: (before?: number, after?: number) => (earlier(before, after) === after ? [] : ['a later expiry']),
+    stricter: lowerLimit,
+    gains: (before?: number, after?: number) => (lowerLimit(before, after) === after ? [] : ['a later expiry']),
   },
-  revoked_at: { stricter: earlier, strictest: (now) => now },
+  revoked_at: { stricter: lowerLimit, strictest: (now) => now },
   // A token is valid only if it names exactly this time, so only a new time ends the tokens of both versions.
   tokens_ended_at: {
     stricter: (ours?: number, theirs?: number) => (ours && theirs ? Math.max(ours, theirs) + 1 : (ours ?? theirs)),

@@ -5,6 +5,10 @@ import { MAX_ALLOWED_IPS, MIN_TOKEN_LIFETIME_SECONDS } from './setting-checks';
 
 export const inBoth = (ours: string[], theirs: string[]): string[] => ours.filter((each) => theirs.includes(each));
 
+/** For a limit or a deadline where unset means none. */
+export const lowerLimit = (ours?: number, theirs?: number): number | undefined =>
+  ours === undefined || theirs === undefined ? (ours ?? theirs) : Math.min(ours, theirs);
+
 /** An unset lifetime means the service's default, which may be as short as the minimum. */
 export const shorterTokenLifetime = (ours?: number, theirs?: number): number | undefined =>
   ours === theirs ? ours : Math.min(ours ?? MIN_TOKEN_LIFETIME_SECONDS, theirs ?? MIN_TOKEN_LIFETIME_SECONDS);

@@ -3,6 +3,7 @@ import { Stack } from 'aws-cdk-lib';
 import { MockIntegration, RestApi } from 'aws-cdk-lib/aws-apigateway';
 import { HttpApi } from 'aws-cdk-lib/aws-apigatewayv2';
 import { HttpUrlIntegration } from 'aws-cdk-lib/aws-apigatewayv2-integrations';
+import { AccountRootPrincipal, Role } from 'aws-cdk-lib/aws-iam';
 import { ACCOUNT, EVERY_PROP } from '../../support/synth';
 
 function protectBothKinds(tokenwell, _, app) {
@@ -11,6 +12,10 @@ function protectBothKinds(tokenwell, _, app) {
   const routes = new HttpApi(stack, 'Http').addRoutes({ path: '/orders/{id}', integration });
   const method = new RestApi(stack, 'Rest').root.addResource('orders').addMethod('GET', new MockIntegration());
   tokenwell.protect([...routes, method], { permissions: ['orders:read'] });
+}
+
+function grantReading(tokenwell) {
+  tokenwell.grantRead(new Role(Stack.of(tokenwell), 'Desk', { assumedBy: new AccountRootPrincipal() }));
 }
 
 export const APPS = {
@@ -39,6 +44,16 @@ export const APPS = {
     env: { account: ACCOUNT, region: 'us-east-1' },
   },
   'firewall and KMS': { props: { domain: EVERY_PROP.domain, firewall: true, signingKeys: 'kms', leakReports: true } },
+  customers: {
+    props: {
+      plans: { free: { requestsPerSecond: 2 } },
+      defaultPlan: 'free',
+      partnerApps: true,
+      dpop: true,
+      forwardAuth: true,
+    },
+    extend: grantReading,
+  },
   links: { props: { consoleSignIn: 'links' } },
   protect: { props: {}, extend: protectBothKinds },
 };
