@@ -106,7 +106,7 @@ async function isConfirmed(store: Store, record: ItemKey): Promise<boolean> {
   return item !== undefined && item.pendingOn === undefined;
 }
 
-/** Clears up after a change that was overtaken. Its records stay, pending for good, as long as what they lead to does. */
+/** Clears up after a change that was overtaken. Keeps its pending records: deleting a merchant uses them to find leftover items. */
 async function withdraw(store: Store, { targetId, ahead, pointers = [] }: Change, records: ItemKey[]): Promise<void> {
   const keysOf = store.publishes ? [trailPointer, outboxKey] : [trailPointer];
   await deletePointers(

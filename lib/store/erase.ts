@@ -35,7 +35,7 @@ export const ERASED_FIELDS = {
   v: SECOND_FORMAT,
 } satisfies Item & Record<keyof MerchantDetails, unknown>;
 
-/** An imported ID may be another merchant's, and may become so the moment that its item is gone. So that goes last. */
+/** Deletes the credential's own item last: once that item is gone, another merchant may import the same ID. */
 async function eraseCredential(store: Store, clientId: string, targetId: string): Promise<void> {
   const key = credentialKey(clientId);
   for await (const items of inBatches(queryItems(store, key.pk), 100)) {
