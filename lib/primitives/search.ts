@@ -14,6 +14,9 @@ const folded = (text: string): string =>
     .normalize('NFC')
     .replace(/\p{L}/gu, (letter) => PLAIN_LETTERS[letter] ?? letter);
 
+/** An accent alone is blank too, since a search ignores accents. */
+export const isBlankSearch = (search: string): boolean => folded(search).trim() === '';
+
 /** Each word must be in one of the texts, in any order. */
 export function isFound(search: string, texts: string[]): boolean {
   const searched = folded(texts.join(' '));

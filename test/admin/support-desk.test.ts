@@ -107,7 +107,7 @@ describe('a search of merchants', () => {
 
   test('is refused if it is missing, blank or too long', async () => {
     expect(() => admin.merchants.search(undefined)).toThrow('missing');
-    for (const text of ['', ' ', 'x'.repeat(201)]) {
+    for (const text of ['', ' ', '\u00b4', '\u0301', 'x'.repeat(201)]) {
       await expect(idsFor(text)).rejects.toMatchObject({ status: 400, field: 'q' });
     }
   });

@@ -133,3 +133,10 @@ test("an app's suspension stands against one that the other side made and lifted
   await restore(world.store, otherSide);
   expect(await statusOf(atShop)).toBe(401);
 });
+
+test('a restore says so when it brings back an erased merchant whose marker is lost', async () => {
+  await run(setSuspended, 'shop', { suspended: true });
+  await run(deleteMerchant, 'shop');
+  await loseItems(merchantKey('shop'));
+  expect(JSON.stringify(await run(restoreMerchant, shareOf(backup, 'shop')))).toContain('it was erased');
+});

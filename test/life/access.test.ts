@@ -12,7 +12,21 @@ import { useDev } from '../support/processes';
 import { visitor } from '../support/visitor';
 import { OPERATOR, useWorld } from '../support/world';
 
-describe('the list', () => {
+describe('a sign-in', () => {
+  const world = useWorld();
+
+  test('keeps nobody out when the time of a sign-in cannot be written', async () => {
+    const targetId = await world.merchant();
+    await inviteMember(world.store, OPERATOR, targetId, 'early@example.com', 'owner');
+    await visitor(world.url).signIn('early@example.com');
+    world.dynamoDb.fault = ({ operation, input }) =>
+      operation === 'UpdateItem' && input.Key.pk.S.startsWith('person#') ? 'deny' : undefined;
+    expect((await visitor(world.url).signIn('early@example.com')).status).toBe(200);
+    expect(world.logs.join()).toContain('AccessDenied');
+  });
+});
+
+describe('the whole list', () => {
   const world = useWorld();
 
   test('has members, recent guests and live credentials with their last use, and only reads', async () => {

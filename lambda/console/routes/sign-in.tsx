@@ -52,7 +52,10 @@ export const signInRoutes = new Hono<ConsoleEnv>()
       throw signInFailed();
     });
     await acceptInvitations(store, person);
-    await noteSignIn(store, person.identity);
+    // The sign-in matters more than the record of its time.
+    await noteSignIn(store, person.identity).catch((error: unknown) => {
+      c.env.line.error = describeError(error);
+    });
     const earlier = await earlierSession(c);
     await endCurrentSession(c);
     writeCookie(c, 'session', await startSession(store, person, SESSION_LIFETIME, earlier), SESSION_LIFETIME);

@@ -183,6 +183,12 @@ export function planRestore(sides: Sides, now: number, { overwrite }: Pick<Aim, 
   }
   plan.merchant = planMerchant(plan, merchant, aim);
   note(targetId, reasonsOf(merchant));
+  const wasErased = table.records.some(({ record }) => record.action === 'merchant.deleted');
+  if (!table.merchant && !hasTrail && wasErased && backup.merchant.deletedAt === undefined) {
+    note(targetId, [
+      'The trail shows that it was erased, but its marker is gone, so it is back. Suspend and delete it again.',
+    ]);
+  }
   if (aim.bringsDeletion) {
     note(targetId, [
       'The backup has it as deleted, so it is suspended and its credentials are revoked. Run merchants delete to erase it.',
