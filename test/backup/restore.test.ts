@@ -57,9 +57,9 @@ afterEach(() => Promise.all([world.close(), other.close()]));
 test('into an empty deployment it brings the same IDs, secrets, members, revoked tokens and trail, once', async () => {
   await world.post('/revoke', current, { token: await world.token(current) });
   const manager = await world.credential({ targetId: MANAGEMENT });
-  await run(setSuspended, await world.merchant(), { suspended: true }).then(({ targetId }) =>
-    run(deleteMerchant, targetId),
-  );
+  const erased = await world.merchant();
+  await run(setSuspended, erased, { suspended: true });
+  await run(deleteMerchant, erased);
   backup = await backUp(world.store);
   const counts = { restored: 12, unchanged: 0, kept: 0 };
   expect([await restore(other.store, backup, { dryRun: true }), await other.items()]).toEqual([counts, []]);
@@ -68,6 +68,8 @@ test('into an empty deployment it brings the same IDs, secrets, members, revoked
   const comparable = async (where) =>
     (await where.items())
       .filter(({ pk }) => !pk.startsWith('person#email'))
+      // Of an erased merchant, a backup holds the marker and not the erasure's entry.
+      .filter(({ pk, sk }) => pk !== `audit#${erased}` && !(pk === 'index#trail' && sk.endsWith(erased)))
       .map((item) => ({ ...item, statusVersion: 0, appliedStatusVersion: 0, invitedAt: 0 }))
       .map((item) =>
         Object.entries(item)
