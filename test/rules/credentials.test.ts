@@ -24,11 +24,13 @@ const credential = (fields) => ({ ...blankCredential('id', 'shop', 0), suspended
 const a = (count) => 'a'.repeat(count);
 
 test('the names that are stored, or that users grant, stay as they are', () => {
-  expect([PLATFORM, MANAGEMENT, ...OWN_HOLDERS.values()]).toEqual([
+  expect([PLATFORM, MANAGEMENT, APPS, ...OWN_HOLDERS.values()]).toEqual([
     '_platform',
     '_management',
+    '_apps',
     'Resource servers',
     'Management',
+    'Partner apps',
   ]);
   expect(MANAGEMENT_PERMISSIONS.join(' ')).toBe(
     'merchants:read merchants:write credentials:read credentials:write members:read members:write audit:read console-links:write apps:read apps:write',
