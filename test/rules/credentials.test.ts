@@ -9,7 +9,7 @@ import {
   secretsKeptFor,
 } from '../../lib/domain/credentials/credential';
 import { EXPIRY_WARNING, expiresWithin, isUnusedFor, warningsOf } from '../../lib/domain/credentials/diagnostics';
-import { MANAGEMENT, MANAGEMENT_PERMISSIONS, OWN_HOLDERS, PLATFORM } from '../../lib/domain/credentials/holders';
+import { APPS, MANAGEMENT, MANAGEMENT_PERMISSIONS, OWN_HOLDERS, PLATFORM } from '../../lib/domain/credentials/holders';
 import { isWellFormed, newIdentifier } from '../../lib/domain/credentials/identifiers';
 import { describeError, redact } from '../../lib/domain/credentials/redaction';
 import { numberedNames, prunedRoster } from '../../lib/domain/credentials/roster';
