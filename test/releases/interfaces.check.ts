@@ -69,8 +69,9 @@ describe.each(RELEASES)('what %s offered', (release) => {
   );
 
   test('every type still fits, and one that did not would show', async () => {
-    // Only a verifier with the newer option `introspect` gives these codes.
-    const verify = reports.verify.replace("| 'keys_unavailable'", "$& | 'token_revoked' | 'introspection_unavailable'");
+    // Only the newer option `introspect` leads to the first two codes, and only the newer prop `dpop` to the others.
+    const newer = "| 'token_revoked' | 'introspection_unavailable' | 'proof_missing' | 'proof_invalid'";
+    const verify = reports.verify.replace("| 'keys_unavailable'", `$& ${newer}`);
     const narrowed = verify.replace('audience: string', 'audience: number');
     mkdirSync('node_modules/.cache', { recursive: true });
 
